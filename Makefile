@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
-KERNELS := $(shell find sdk/_kernels -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
+KERNELS := $(shell find sdk plugins/*/src -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
 INSTALLED := $(VENV)/installed
 SANITIZED := $(CURDIR)/build/sanitized
 
@@ -34,7 +34,7 @@ sanitize: $(INSTALLED)
 		$(BIN)/pytest -n auto --capture=sys -m "not measures_memory" tests/kernels
 
 clean:
-	rm -rf $(VENV) $(PEERS) build sdk/_kernels/*.so
+	rm -rf $(VENV) $(PEERS) build plugins/*/build $(shell find sdk plugins -name '*.so')
 
 # An editable install does not recompile by itself, so the stamp depends on the kernels' sources.
 $(INSTALLED): pyproject.toml setup.py $(PLUGINS:%=%/pyproject.toml) $(KERNELS)

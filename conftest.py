@@ -1,6 +1,7 @@
 """Fixtures for the tests of the core and of all plugins."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -21,9 +22,24 @@ def data():
     """The folder of outside data with known answers."""
     folder = Path(os.environ.get("SPIKELOOM_DATA", Path(__file__).parent.parent / "shared/data"))
     if not folder.is_dir():
-        missing = pytest.fail if os.environ.get("SPIKELOOM_REQUIRE_DATA") else pytest.skip
-        missing(f"there is no outside data in {folder}; set SPIKELOOM_DATA")
+        _missing(f"there is no outside data in {folder}; set SPIKELOOM_DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Finds a program that some tests need, as in `program("ngspice")`."""
+
+    def find(name):
+        if not (path := shutil.which(name)):
+            _missing(f"{name} is not installed")
+        return path
+
+    return find
+
+
+def _missing(reason):
+    (pytest.fail if os.environ.get("SPIKELOOM_SKIP_NOTHING") else pytest.skip)(reason)
 
 
 @pytest.fixture(autouse=True)

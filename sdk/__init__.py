@@ -1,6 +1,5 @@
 """Compose spiking algorithms like functions, and run them on any target."""
 
-from spikeloom._plot import plot_raster
 from spikeloom.core.brick import Brick, Converter, Delayed, Dimensions, Layout, LocalCircuit
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.codings import (
@@ -43,6 +42,7 @@ from spikeloom.core.spikes import Currents, Spikes
 from spikeloom.core.target import Backend, Fit, Job, Target, target
 from spikeloom.core.terminal import Terminal
 from spikeloom.files._circuits import load, save
+from spikeloom.plots import plot_raster
 
 __version__ = "0.1.0"
 

@@ -3,7 +3,6 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from spikeloom._plot import picture_format, plot_raster
 from spikeloom.cli._options import add_header_arguments, add_target_arguments, chosen_target
 from spikeloom.cli._progress import progress_line
 from spikeloom.core import running
@@ -14,6 +13,7 @@ from spikeloom.core.registry import installed
 from spikeloom.core.spikes import SpikesLike
 from spikeloom.files import read_spikes, write_spikes
 from spikeloom.files._circuits import load
+from spikeloom.plots import picture_format, plot_raster
 
 
 def _plugins(_: Namespace) -> None:

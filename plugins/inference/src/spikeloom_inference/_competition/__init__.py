@@ -1,0 +1,3 @@
+"""Winner-take-all circuits."""
+
+__all__: list[str] = []

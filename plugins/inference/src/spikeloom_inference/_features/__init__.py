@@ -1,0 +1,3 @@
+"""Convolutional features, learned by Bayesian STDP."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Discrete pairwise graphical models, sampled in spikes."""
+
+__all__: list[str] = []

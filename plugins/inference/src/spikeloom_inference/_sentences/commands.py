@@ -1,0 +1,5 @@
+"""The commands `learn` and `complete`."""
+
+import spikeloom as sl
+
+COMMANDS: list[sl.Command] = []

@@ -1,0 +1,3 @@
+"""Devices, and crossbars made of them."""
+
+__all__: list[str] = []

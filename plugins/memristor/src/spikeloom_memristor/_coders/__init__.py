@@ -1,0 +1,3 @@
+"""Sparse coders."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""The experiments with sparse coders, and their pictures."""

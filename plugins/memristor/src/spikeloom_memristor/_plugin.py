@@ -1,0 +1,13 @@
+import spikeloom as sl
+from spikeloom_memristor._experiments.commands import COMMANDS
+from spikeloom_memristor._target import TARGETS
+
+
+@sl.hookimpl
+def spikeloom_targets() -> list[type[sl.Target]]:
+    return TARGETS
+
+
+@sl.hookimpl
+def spikeloom_commands() -> list[sl.Command]:
+    return COMMANDS

@@ -1,0 +1,5 @@
+"""The target `memristor`."""
+
+import spikeloom as sl
+
+TARGETS: list[type[sl.Target]] = []

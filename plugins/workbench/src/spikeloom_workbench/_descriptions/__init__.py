@@ -1,0 +1,5 @@
+"""Networks written as text."""
+
+import spikeloom as sl
+
+FORMATS: list[sl.FileFormat] = []

@@ -1,0 +1,3 @@
+"""A circuit in 3-D, as one HTML file."""
+
+__all__: list[str] = []

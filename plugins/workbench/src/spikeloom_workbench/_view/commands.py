@@ -1,0 +1,5 @@
+"""The command `view`."""
+
+import spikeloom as sl
+
+COMMANDS: list[sl.Command] = []
