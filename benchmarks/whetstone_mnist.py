@@ -1,19 +1,14 @@
-"""Trains Whetstone networks on MNIST, and checks their spikes on every test image.
-
-MNIST is by LeCun, Cortes and Burges. Its four gzipped idx files belong in $SPIKELOOM_DATA/mnist.
-"""
+"""Trains Whetstone networks on MNIST, and checks their spikes on every test image."""
 
 import argparse
-import gzip
-import os
 import sys
 import time
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from benchmarks.datasets import DATA, Digits, read_digits
 from spikeloom_algorithms import ConvolutionLayer, WhetstoneClassifier
 
 NETWORKS: dict[str, dict[str, Any]] = {
@@ -25,24 +20,6 @@ NETWORKS: dict[str, dict[str, Any]] = {
 }
 GOAL = 0.97
 VALIDATION_IMAGES = 10_000
-
-
-class Digits(NamedTuple):
-    images: NDArray[np.uint8]
-    labels: NDArray[np.uint8]
-
-    def part(self, rows: slice) -> "Digits":
-        return Digits(self.images[rows], self.labels[rows])
-
-
-def read_digits(folder: Path, part: str) -> Digits:
-    """Return the part "train" or "t10k"."""
-
-    def read(name: str, header: int) -> NDArray[np.uint8]:
-        packed = (folder / f"{part}-{name}-ubyte.gz").read_bytes()
-        return np.frombuffer(gzip.decompress(packed), np.uint8, offset=header)
-
-    return Digits(read("images-idx3", 16).reshape(-1, 28, 28), read("labels-idx1", 8))
 
 
 def experiment(name: str, seed: int, train: Digits, test: Digits, *, spiking: bool) -> bool:
@@ -68,8 +45,7 @@ def experiment(name: str, seed: int, train: Digits, test: Digits, *, spiking: bo
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    data = Path(os.environ.get("SPIKELOOM_DATA", Path(__file__).parents[2] / "shared/data"))
-    parser.add_argument("--data", type=Path, default=data / "mnist", help="the folder of idx files")
+    parser.add_argument("--data", type=Path, default=DATA / "mnist", help="the folder of idx files")
     parser.add_argument("--networks", nargs="+", choices=NETWORKS, default=list(NETWORKS))
     parser.add_argument("--seeds", nargs="+", type=int, default=[0])
     parser.add_argument(

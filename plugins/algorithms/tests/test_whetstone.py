@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import spikeloom as sl
-from benchmarks.whetstone_mnist import read_digits
+from benchmarks.datasets import read_digits
 from spikeloom.testing import check_brick
 from spikeloom_algorithms import ConvolutionLayer, Sort, Whetstone, WhetstoneClassifier
 from spikeloom_algorithms._whetstone.geometry import Geometry
