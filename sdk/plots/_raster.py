@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spikeloom.core.circuit import Circuit
-from spikeloom.core.disk import PathLike, replacing
-from spikeloom.core.errors import InputError, UnsupportedError, unknown_name
+from spikeloom.core.disk import PathLike
+from spikeloom.core.errors import InputError
 from spikeloom.core.machine import Run
 from spikeloom.core.program_machine import Result
 from spikeloom.core.spikes import Spikes
+from spikeloom.plots._figures import new_figure, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +43,7 @@ def plot_raster(
         title = f"{title} (a sample of {_MOST_SPIKES:,} of {len(ticks):,} spikes)".strip()
         shown = np.random.default_rng(0).choice(len(ticks), _MOST_SPIKES, replace=False)
         ticks, neurons = ticks[shown], neurons[shown]
-    axes = axes or _new_axes()
+    axes = axes or new_figure()[1]
     rows = circuit.neuron_count if circuit else int(neurons.max(initial=0)) + 1
     size = float(np.clip(300 / max(rows, len(ticks) ** 0.5, 1), 1.0, 8.0)) + 1.5 * (
         len(ticks) < 2000
@@ -63,18 +63,8 @@ def plot_raster(
     axes.locator_params(integer=True, min_n_ticks=1)
     axes.set_title(title, parse_math=False)
     figure = axes.figure.figure
-    if path is not None:
-        with replacing(path) as temporary:
-            figure.savefig(temporary, format=picture_format(path))
+    save_figure(figure, path)
     return figure
-
-
-def _new_axes() -> Axes:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise UnsupportedError("Pictures need Matplotlib. Run: pip install matplotlib") from None
-    return Figure(figsize=(9, 5), dpi=120, layout="constrained").add_subplot()
 
 
 def _label_bricks(axes: Axes, circuit: Circuit) -> None:
@@ -94,10 +84,3 @@ def _label_bricks(axes: Axes, circuit: Circuit) -> None:
             place = axes.get_yaxis_transform()
             colour, label = f"C{number % 10}", name[:40]
             axes.text(1.01, middle, label, transform=place, va="center", c=colour, parse_math=False)
-
-
-def picture_format(path: PathLike) -> str:
-    kind, known = Path(path).suffix[1:].lower() or "png", ("png", "svg", "pdf", "jpg", "jpeg")
-    if kind not in known:
-        raise unknown_name("picture format", kind, known)
-    return kind
