@@ -1,3 +1,5 @@
 """Winner-take-all circuits."""
 
-__all__: list[str] = []
+from spikeloom_inference._competition.wiring import Competition, add_competition
+
+__all__ = ["Competition", "add_competition"]

@@ -1,0 +1,26 @@
+"""Checks of the single numbers and names that the circuits of this plugin are given."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+
+import spikeloom as sl
+
+
+def positive(value: object, what: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise sl.InputError(f"{what} must be a finite number above 0, not {value!r:.40}.")
+    return float(value)
+
+
+def whole(value: object, what: str, least: int = 1) -> int:
+    number = positive(value, what)
+    if not number.is_integer() or number < least:
+        raise sl.InputError(f"{what} must be a whole number, at least {least}, not {value!r}.")
+    return int(number)
+
+
+def one_of(name: str, kind: str, known: Sequence[str]) -> str:
+    if not isinstance(name, str) or name not in known:
+        raise sl.unknown_name(kind, name, known)
+    return name
