@@ -19,6 +19,7 @@ from spikeloom.core.errors import (
     ApproximationWarning,
     CapacityError,
     CodingError,
+    DivergenceError,
     FileError,
     InputError,
     LinkError,
@@ -30,18 +31,23 @@ from spikeloom.core.errors import (
     unknown_name,
     warn,
 )
-from spikeloom.core.extensions import Command, FileFormat, LearningRule, NeuronModel, Parameter
+from spikeloom.core.extensions import Command, FileFormat
 from spikeloom.core.hooks import hookimpl
-from spikeloom.core.machine import Machine, Run, Snapshot
+from spikeloom.core.machine import Machine, Run
 from spikeloom.core.memory import require_memory
+from spikeloom.core.models import LearningRule, NeuronModel, NeuronTick, Parameter, SynapseTick
+from spikeloom.core.policies import Policy, Trigger
 from spikeloom.core.program import Port, Ports, Program
 from spikeloom.core.program_machine import ProgramMachine, Result
 from spikeloom.core.registry import installed
 from spikeloom.core.running import check, compile, run, simulate
+from spikeloom.core.snapshot import Snapshot
 from spikeloom.core.spikes import Currents, Spikes
 from spikeloom.core.target import Backend, Fit, Job, Target, target
 from spikeloom.core.terminal import Terminal
+from spikeloom.core.watching import Probe, Traces, Watch
 from spikeloom.files._circuits import load, save
+from spikeloom.files._snapshots import load_snapshot
 from spikeloom.plots import plot_raster
 
 __version__ = "0.1.0"
@@ -64,6 +70,7 @@ __all__ = [
     "Currents",
     "Delayed",
     "Dimensions",
+    "DivergenceError",
     "FileError",
     "FileFormat",
     "Fit",
@@ -76,12 +83,15 @@ __all__ = [
     "LocalCircuit",
     "Machine",
     "NeuronModel",
+    "NeuronTick",
     "NumberCoding",
     "OneHot",
     "Parameter",
     "PluginWarning",
+    "Policy",
     "Port",
     "Ports",
+    "Probe",
     "Program",
     "ProgramMachine",
     "Raster",
@@ -93,15 +103,20 @@ __all__ = [
     "SpikeloomError",
     "SpikeloomWarning",
     "Spikes",
+    "SynapseTick",
     "Target",
     "Terminal",
+    "Traces",
+    "Trigger",
     "UnknownNameError",
     "UnsupportedError",
+    "Watch",
     "check",
     "compile",
     "hookimpl",
     "installed",
     "load",
+    "load_snapshot",
     "plot_raster",
     "require_memory",
     "run",

@@ -11,13 +11,20 @@ from spikeloom.core.codings import (
     Rate,
     Serial,
 )
-from spikeloom.core.extensions import LIF, Command, FileFormat, NeuronModel
+from spikeloom.core.extensions import Command, FileFormat
 from spikeloom.core.hooks import hookimpl
+from spikeloom.core.models import LIF, LearningRule, NeuronModel
+from spikeloom.kernels._models import MODELS, RULES
 
 
 @hookimpl
 def spikeloom_neuron_models() -> list[NeuronModel]:
-    return [LIF]
+    return [LIF, *(compiled.model for compiled in MODELS.values())]
+
+
+@hookimpl
+def spikeloom_learning_rules() -> list[LearningRule]:
+    return list(RULES.values())
 
 
 @hookimpl

@@ -9,63 +9,7 @@ from libc.string cimport memset
 
 import numpy as np
 
-cdef extern from "engine/building.h" nogil:
-    enum:
-        SL_NO_MEMORY
-        SL_INTERRUPTED
-    ctypedef struct sl_poll:
-        int (*call)(void *) noexcept nogil
-        void *context
-    ctypedef struct sl_column:
-        const char *data
-        size_t stride
-    ctypedef struct sl_synapses:
-        size_t count
-        sl_column pre, post, weight, delay
-        int long_delays
-    ctypedef struct sl_wiring:
-        uint32_t owned_count
-    int sl_wiring_build(sl_wiring *, const sl_synapses *, uint32_t, const int32_t *, uint32_t,
-                        uint32_t, sl_poll)
-    size_t sl_unpack(const sl_wiring *, int32_t *, int32_t *, double *, int64_t *)
-    size_t sl_wiring_bytes(const sl_wiring *)
-    void sl_wiring_free(sl_wiring *)
-
-cdef extern from "engine/run.h" nogil:
-    ctypedef struct sl_engine:
-        int64_t now
-        uint64_t spikes
-    ctypedef struct sl_events:
-        const int64_t *ticks
-        const int64_t *neurons
-        const double *values
-        size_t count
-    ctypedef struct sl_recording:
-        int64_t *ticks
-        int64_t *neurons
-        size_t count
-    ctypedef struct sl_job:
-        int64_t end, awaited
-        sl_events forced, currents
-        sl_column flags
-        int stop_when_quiet
-        int64_t *spike_counts
-        uint32_t threads
-        sl_recording recording
-        sl_poll poll
-    int sl_engine_init(sl_engine *, const sl_wiring *, uint64_t, int, int)
-    void sl_engine_free(sl_engine *)
-    int sl_set_parameters(sl_engine *, const sl_column *)
-    void sl_set_potentials(sl_engine *, sl_column)
-    void sl_get_potentials(const sl_engine *, double *)
-    void sl_restart(sl_engine *, int64_t, sl_column)
-    int sl_too_late(const sl_engine *, int64_t, uint32_t)
-    int sl_receive(sl_engine *, int64_t, uint32_t)
-    size_t sl_bundles_in_flight(const sl_engine *)
-    void sl_list_in_flight(const sl_engine *, int64_t *, int64_t *)
-    uint64_t sl_synaptic_events(const sl_engine *)
-    int sl_quiet(const sl_engine *)
-    int sl_advance(sl_engine *, sl_job *)
+include "engine_declarations.pxi"
 
 ctypedef fused number:
     uint8_t
@@ -96,18 +40,46 @@ def in_order(const int64_t[::1] ticks, const int64_t[::1] neurons, int64_t first
     return good and tick <= last_tick
 
 
-cdef class Watch:
-    """Lets a kernel take signals and report to Python. It keeps what is raised meanwhile."""
+def gather(const int64_t[::1] addresses):
+    result = np.empty(addresses.shape[0])
+    cdef double[::1] values = result
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(addresses.shape[0]):
+            values[i] = (<double *>addresses[i])[0]
+    return result
 
-    cdef object report, raised
+
+def scatter(const int64_t[::1] addresses, const double[:] values):
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(addresses.shape[0]):
+            (<double *>addresses[i])[0] = values[i]
+
+
+class Diverged(Exception):
+    """Its arguments are what diverged, and that neuron's id or that weight's address."""
+
+
+class Broken(Exception):
+    """A foreign step failed in an earlier run."""
+
+
+cdef class Watch:
+    """Lets a kernel take signals and call Python. It keeps what is raised meanwhile."""
+
+    cdef object report, step_foreign, raised
     cdef sl_engine *engine
     cdef sl_job *job
 
     cdef check(self, int status):
-        if status == SL_INTERRUPTED:
-            raise self.raised
-        if status == SL_NO_MEMORY:
+        if status & (SL_INTERRUPTED | SL_FOREIGN_FAILED):
+            raise self.raised or Broken
+        if status & SL_NO_MEMORY:
             raise MemoryError
+        for p in range(self.engine.owners if status else 0):
+            if self.engine.parts[p].status & SL_DIVERGED:
+                raise Diverged(self.engine.parts[p].fault, self.engine.parts[p].culprit)
 
 
 cdef int poll(void *context) noexcept with gil:
@@ -121,6 +93,17 @@ cdef int poll(void *context) noexcept with gil:
         watch.raised = error
         return 1
     return 0
+
+
+cdef int call_foreign(void *context, int number, int64_t tick) noexcept with gil:
+    cdef Watch watch = <Watch>context
+    try:
+        if watch.raised is None:
+            watch.step_foreign(number, tick)
+            return 0
+    except BaseException as error:
+        watch.raised = error
+    return 1
 
 
 cdef class Recorded:
@@ -151,8 +134,10 @@ cdef class Wiring:
     cdef size_t size
 
     def __cinit__(self, uint32_t neurons, const int32_t[:] pre, const int32_t[:] post,
-                  const double[:] weight, delay, const int32_t[::1] owned, uint32_t threads):
+                  const double[:] weight, delay, const int32_t[::1] owned, uint32_t threads,
+                  uint32_t[:, ::1] places):
         cdef sl_synapses synapses
+        synapses.places = NULL if places is None else <sl_place *>&places[0, 0]
         synapses.count = pre.shape[0]
         synapses.pre = column[int32_t](pre)
         synapses.post = column[int32_t](post)
@@ -178,6 +163,12 @@ cdef class Wiring:
     def nbytes(self):
         return sl_wiring_bytes(&self.wiring)
 
+    @property
+    def parts(self):
+        cdef sl_wired_part *parts = self.wiring.parts
+        return [(parts[p].first, parts[p].count, <int64_t>parts[p].arena, parts[p].words)
+                for p in range(self.wiring.part_count)]
+
     def unpack(self):
         columns = [np.empty(self.size, kind) for kind in (np.int32, np.int32, np.float64, np.int64)]
         cdef int32_t[::1] pre = columns[0], post = columns[1]
@@ -199,9 +190,10 @@ cdef void take_events(sl_events *events, const int64_t[::1] ticks,
 cdef class Engine:
     cdef sl_engine engine
     cdef Wiring wiring
+    cdef list borrowed
 
     def __cinit__(self, Wiring wiring not None, uint64_t seed, int level, bint threaded):
-        self.wiring = wiring
+        self.wiring, self.borrowed = wiring, []
         if sl_engine_init(&self.engine, &wiring.wiring, seed, level, threaded):
             raise MemoryError
 
@@ -235,6 +227,47 @@ cdef class Engine:
             status = sl_set_parameters(&self.engine, columns)
         if status:
             raise MemoryError
+
+    def add_population(self, uint32_t part, int model, int number, double[:, :] table,
+                       const int64_t[::1] members, const int64_t[::1] ids):
+        cdef sl_population population
+        memset(&population, 0, sizeof(population))
+        population.model, population.number = model, number
+        population.count, population.rows = members.shape[0], table.shape[0]
+        population.table, population.stride = &table[0, 0], table.strides[0] // sizeof(double)
+        self.borrowed.append(table)
+        if sl_add_population(&self.engine, part, population, &members[0], &ids[0]):
+            raise MemoryError
+
+    def rouse(self, int number, uint32_t uniform_rows):
+        sl_rouse(&self.engine, number, uniform_rows)
+
+    def set_plasticity(self, rules, axons, dendrites, of_axons, of_dendrites, first_dendrite,
+                       first_axons, bint any_foreign):
+        cdef sl_rule *each = <sl_rule *>self.borrow(rules)
+        for r in range(len(rules)):
+            sl_tabulate_fading(&each[r].pre)
+            sl_tabulate_fading(&each[r].post)
+        for p in range(self.engine.owners):
+            self.engine.parts[p].plasticity = sl_plasticity(
+                each,
+                <sl_axon *>self.borrow(axons),
+                <sl_dendrite *>self.borrow(dendrites),
+                <sl_link *>self.borrow(of_axons),
+                <sl_link *>self.borrow(of_dendrites),
+                <uint32_t *>self.borrow(first_dendrite),
+                <uint32_t *>self.borrow(first_axons[p]),
+            )
+        self.engine.foreign.has_rules = any_foreign
+
+    cdef void *borrow(self, array) except? NULL:
+        cdef uint8_t[::1] data = array.view(np.uint8)
+        self.borrowed.append(array)
+        return &data[0]
+
+    @property
+    def potentials_at(self):
+        return [<int64_t>self.engine.parts[p].v for p in range(self.engine.owners)]
 
     def set_potentials(self, const double[:] potentials):
         cdef sl_column values = column[double](potentials)
@@ -279,9 +312,12 @@ cdef class Engine:
         return result
 
     def advance(self, int64_t end, forced, currents, const uint8_t[:] flags, awaited,
-                bint stop_when_quiet, int64_t[::1] spike_counts, int threads, report):
+                bint stop_when_quiet, int64_t[::1] spike_counts, int threads, report,
+                step_foreign, probe):
         cdef sl_job job
         cdef const double[::1] values
+        cdef const int64_t[::1] watched
+        cdef double[:, ::1] samples
         memset(&job, 0, sizeof(job))
         job.end = end
         if forced is not None:
@@ -290,6 +326,11 @@ cdef class Engine:
             take_events(&job.currents, currents[0], currents[1])
             values = currents[2]
             job.currents.values = &values[0]
+        job.probe.next = INT64_MAX
+        if probe is not None:
+            watched, samples, job.probe.next, job.probe.every = probe
+            job.probe.watched, job.probe.count = <const double **>&watched[0], watched.shape[0]
+            job.probe.samples = &samples[0, 0]
         job.flags = column[uint8_t](flags)
         job.awaited = INT64_MAX if awaited is None else awaited
         job.stop_when_quiet = stop_when_quiet
@@ -298,6 +339,8 @@ cdef class Engine:
         cdef Watch watch = Watch.__new__(Watch)
         watch.report, watch.engine, watch.job = report, &self.engine, &job
         job.poll = sl_poll(poll, <void *>watch)
+        watch.step_foreign = step_foreign
+        self.engine.foreign.call, self.engine.foreign.context = call_foreign, <void *>watch
         job.threads = threads
         cdef int status
         try:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from spikeloom.core import arguments
 from spikeloom.core.arguments import MAX_NEURONS, Floats, Ints, neuron_ids, whole_number
 from spikeloom.core.errors import CapacityError, InputError, unknown_name
 from spikeloom.core.memory import require_memory
+from spikeloom.core.models import MODULATION
+from spikeloom.core.policies import Policy, Trigger
 from spikeloom.core.registry import installed
 from spikeloom.core.tables import Labels, Neurons, Rule, Synapses, column, delay_type, frozen
 from spikeloom.core.terminal import Terminal
@@ -40,6 +43,7 @@ class Circuit:
         self.outputs: dict[str, Terminal] = {}
         self.tick_bound: int | None = None
         """No run needs more ticks than this. None for a bare circuit or a streaming output."""
+        self._policies: list[Policy] = []
         self._neurons: list[Neurons] = []
         self._synapses: list[Synapses] = []
         self._neuron_count = self._synapse_count = 0
@@ -67,6 +71,11 @@ class Circuit:
             self._synapses = [Synapses.join(self._synapses)]
         return self._synapses[0]
 
+    @property
+    def policies(self) -> tuple[Policy, ...]:
+        """What `schedule` has added, in order."""
+        return tuple(self._policies)
+
     def add(
         self,
         model: str,
@@ -87,13 +96,11 @@ class Circuit:
         require_memory(64 * count, f"Adding {count:,} neurons")
         given = kind.checked({**kind.defaults, **parameters})
         columns = {name: _one_each(name, values, count) for name, values in given.items()}
-        if not isinstance(brick, str | None):
-            raise InputError(f"brick must be a name, not {brick!r}.")
         return self._append_neurons(
             Neurons(
                 Labels.constant(model, count),
                 columns,
-                Labels.constant(brick, count),
+                Labels.constant(None if brick is None else _brick(brick), count),
                 None if names is None else _names(names, count),
                 None if positions is None else _positions(positions, count),
             )
@@ -133,6 +140,45 @@ class Circuit:
             )
         )
 
+    def schedule(self, when: Trigger | ArrayLike, neurons: ArrayLike, **changes: ArrayLike) -> None:
+        """Have every machine `set` these changes just before the ticks `when`.
+
+        Changes for one tick are made in the order in which they were scheduled.
+        """
+        if not changes:
+            raise InputError("A policy must change something, as in schedule(100, ids, bias=0.5).")
+        ids, values = checked_changes(self, neurons, changes)
+        trigger = when if isinstance(when, Trigger) else Trigger(when)
+        self._policies.append(Policy(trigger, frozen(ids), values))
+
+    def include(
+        self,
+        other: Circuit,
+        *,
+        brick: str | None = None,
+        names: Iterable[Hashable] | None = None,
+        positions: ArrayLike | None = None,
+    ) -> Ints:
+        """Add another circuit's neurons, synapses and policies, and return the neurons' new ids.
+
+        `brick` goes before its bricks' names. `names` and `positions` take the place of its own.
+        """
+        check_ports(other)
+        neurons, synapses, policies = other.neurons, other.synapses, other.policies
+        count, first = len(neurons), np.int32(self.neuron_count)
+        self._make_room(count, len(synapses))
+        require_memory(64 * count + 8 * len(synapses), f"Including {count:,} neurons")
+        neurons = replace(
+            neurons if brick is None else neurons.within(_brick(brick)),
+            names=neurons.names if names is None else _names(names, count),
+            positions=neurons.positions if positions is None else _positions(positions, count),
+        )
+        ids = self._append_neurons(neurons)
+        pre, post = frozen(synapses.pre + first), frozen(synapses.post + first)
+        self._append_synapses(replace(synapses, pre=pre, post=post))
+        self._policies += [policy.moved(ids) for policy in policies]
+        return ids
+
     def describe(self, neuron: int) -> str:
         """Name a neuron for a message, as in "neuron 17 of 'Sort'"."""
         names, brick = self.neurons.names, self.neurons.brick[neuron]
@@ -146,7 +192,21 @@ class Circuit:
         if synapses:
             other._append_synapses(self.synapses)
         other.inputs, other.outputs = dict(self.inputs), dict(self.outputs)
-        other.tick_bound = self.tick_bound
+        other.tick_bound, other._policies = self.tick_bound, list(self._policies)
+        return other
+
+    def frozen(self) -> Circuit:
+        """Return a copy without learning and policies, to use what has been learned."""
+        neurons, count = self.neurons, self.synapse_count
+        parameters = dict(neurons.parameters)
+        for model in neurons.model.used():
+            for rate in installed().neuron_models[model].learns.values():
+                parameters[rate] = parameters[rate].copy()
+                parameters[rate][neurons.model.rows(model)] = 0.0
+                frozen(parameters[rate])
+        synapses = replace(self.synapses, rule=Labels.constant(None, count))
+        other = self._with_tables(replace(neurons, parameters=parameters), synapses)
+        other._policies = []
         return other
 
     def to_networkx(self) -> nx.MultiDiGraph:
@@ -172,6 +232,12 @@ class Circuit:
             f", inputs {list(self.inputs)}, outputs {list(self.outputs)}" if self.outputs else ""
         )
         return f"<Circuit: {self.neuron_count:,} neurons, {self.synapse_count:,} synapses{ports}>"
+
+    def _with_tables(self, neurons: Neurons, synapses: Synapses) -> Circuit:
+        """Return a copy with other values for the same neurons and synapses."""
+        other = self.copy()
+        other._neurons, other._synapses = [neurons], [synapses]
+        return other
 
     def _make_room(self, neurons: int, synapses: int) -> None:
         neurons, synapses = self.neuron_count + neurons, self.synapse_count + synapses
@@ -213,7 +279,8 @@ def checked_changes(
     ids = neuron_ids(neurons, "set", circuit.neuron_count).astype(np.int64).ravel()
     changes = {}
     for model in circuit.neurons.model.take(ids).used():
-        for name, values in installed().neuron_models[model].checked(parameters).items():
+        kind = installed().neuron_models[model]
+        for name, values in kind.checked(parameters, MODULATION).items():
             changes[name] = _one_each(name, values, len(ids))
     return ids, changes
 
@@ -238,6 +305,12 @@ def _one_each(name: str, values: Floats, count: int) -> Floats:
             "Give one value, or one for each."
         )
     return column(values, (count,), np.float64)
+
+
+def _brick(name: str) -> str:
+    if not isinstance(name, str):
+        raise InputError(f"brick must be a name, not {name!r}.")
+    return name
 
 
 def _names(names: Iterable[Hashable], count: int) -> NDArray[np.object_]:

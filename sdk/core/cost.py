@@ -4,6 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from spikeloom.core.arguments import Ints
+from spikeloom.core.circuit import Circuit
+
 
 class BrickCost(NamedTuple):
     """One brick's neurons, the synapses that end on them, and their spikes where counted."""
@@ -46,3 +51,34 @@ class Cost:
         if self.energy is not None:
             parts.append(f"energy {self.energy:.3g} J")
         return f"{', '.join(parts)}\n{self.source}"
+
+
+class Sizes:
+    """What a machine keeps of its circuit to count costs."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._neurons, self._synapses = circuit.neuron_count, circuit.synapse_count
+        self._bricks = labels = circuit.neurons.brick
+        self._named: list[tuple[int, str, int, int]] = []
+        if any(labels.values):
+            neurons, synapses = (
+                np.bincount(index, minlength=len(labels.values)).tolist()
+                for index in (labels.index, labels.index.take(circuit.synapses.post))
+            )
+            self._named = [
+                (i, name, neurons[i], synapses[i])
+                for i, name in enumerate(labels.values)
+                if name and neurons[i]
+            ]
+
+    def cost(self, target: str, ticks: int, counts: Mapping[str, int], fired: Ints | None) -> Cost:
+        """`fired` has each neuron's spikes, if they are known."""
+        spikes = (
+            None if fired is None or not self._named else np.bincount(self._bricks.index, fired)
+        )
+        bricks = {
+            name: BrickCost(neurons, synapses, None if spikes is None else int(spikes[i]))
+            for i, name, neurons, synapses in self._named
+        }
+        totals = counts["spikes"], counts["synaptic_events"], ticks
+        return Cost(target, self._neurons, self._synapses, *totals, bricks=bricks)

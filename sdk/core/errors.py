@@ -41,6 +41,10 @@ class CapacityError(SpikeloomError, MemoryError):
     """A request is past a stated limit, or too large for this computer's memory."""
 
 
+class DivergenceError(SpikeloomError, ArithmeticError):
+    """A rate, a potential or a weight has left the range of numbers during a run."""
+
+
 class FileError(SpikeloomError):
     """A file cannot be read or written."""
 

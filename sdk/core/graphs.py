@@ -15,6 +15,7 @@ from spikeloom.core import arguments
 from spikeloom.core.circuit import Circuit, check_ports, checked_rule
 from spikeloom.core.errors import InputError
 from spikeloom.core.memory import require_memory
+from spikeloom.core.policies import Policy
 from spikeloom.core.registry import installed
 from spikeloom.core.tables import Labels, Neurons, frozen
 from spikeloom.core.terminal import Terminal
@@ -35,6 +36,8 @@ def circuit_to_graph(circuit: Circuit) -> nx.MultiDiGraph:
             outputs=dict(circuit.outputs),
             tick_bound=circuit.tick_bound,
         )
+    if circuit.policies:
+        graph.graph["policies"] = circuit.policies
     parameters = {name: values.tolist() for name, values in neurons.parameters.items()}
     for i in range(len(neurons)):
         node = {name: values[i] for name, values in parameters.items() if values[i] == values[i]}
@@ -61,7 +64,8 @@ def graph_to_circuit(graph: nx.DiGraph) -> Circuit:
         ports = graph.graph.get(side)
         for name, port in ports.items() if isinstance(ports, Mapping) else ():
             if isinstance(port, Terminal):
-                getattr(circuit, side)[name] = _renumbered(name, port, ids)
+                neurons = _renumbered(port.neurons, ids, f"The port {name!r}")
+                getattr(circuit, side)[name] = replace(port, neurons=neurons)
     circuit.tick_bound = graph.graph.get("tick_bound")
     check_ports(circuit)
     return circuit
@@ -80,6 +84,10 @@ def add_graph(
     new = circuit._append_neurons(_neurons(nodes)).tolist()
     ids = {**existing, **dict(zip(nodes, new, strict=True))}
     _connect(circuit, graph, ids)
+    for policy in graph.graph.get("policies", ()):
+        if isinstance(policy, Policy):
+            neurons = _renumbered(policy.neurons, ids, "A policy")
+            circuit.schedule(policy.trigger, neurons, **policy.changes)
     return ids
 
 
@@ -182,13 +190,13 @@ def _meant(attribute: str, known: tuple[str, ...]) -> str | None:
     return next(iter(difflib.get_close_matches(attribute, known, cutoff=0.75) + shortened), None)
 
 
-def _renumbered(name: str, port: Terminal, ids: Mapping[Hashable, int]) -> Terminal:
+def _renumbered(nodes: arguments.Ints, ids: Mapping[Hashable, int], user: str) -> arguments.Ints:
     try:
-        return replace(port, neurons=np.array([ids[node] for node in port.neurons.tolist()], int))
+        return np.array([ids[node] for node in nodes.tolist()], np.int64)
     except KeyError as error:
         raise InputError(
-            f"The port {name!r} needs node {error}, which the graph lacks. "
-            "Remove the port from graph.graph, or keep its nodes."
+            f"{user} needs node {error}, which the graph lacks. "
+            "Remove it from graph.graph, or keep its nodes."
         ) from None
 
 

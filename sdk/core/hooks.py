@@ -15,7 +15,8 @@ import pluggy
 if TYPE_CHECKING:
     from spikeloom.core.brick import Brick
     from spikeloom.core.codings import Coding
-    from spikeloom.core.extensions import Command, FileFormat, LearningRule, NeuronModel
+    from spikeloom.core.extensions import Command, FileFormat
+    from spikeloom.core.models import LearningRule, NeuronModel
     from spikeloom.core.target import Target
 
 hookimpl = pluggy.HookimplMarker("spikeloom")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
@@ -12,13 +11,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spikeloom.core.arguments import MAX_TICK, Floats, Ints, neuron_ids, whole_number
+from spikeloom.core.arguments import MAX_TICK, Floats, Ints, whole_number
 from spikeloom.core.batches import in_parallel
 from spikeloom.core.circuit import Circuit, checked_changes
-from spikeloom.core.cost import BrickCost, Cost
+from spikeloom.core.cost import Cost, Sizes
 from spikeloom.core.disk import PathLike, write_export
-from spikeloom.core.errors import InputError, UnsupportedError, unknown_name, warn
-from spikeloom.core.inbox import EMPTY_INBOX, Inbox
+from spikeloom.core.errors import InputError, UnsupportedError, warn
+from spikeloom.core.inbox import EMPTY_INBOX
+from spikeloom.core.snapshot import Origin, Snapshot, fingerprint
 from spikeloom.core.spikes import (
     NO_SPIKES,
     CurrentsLike,
@@ -26,17 +26,29 @@ from spikeloom.core.spikes import (
     SpikesLike,
     checked_spikes,
 )
-from spikeloom.core.target import Feature, Job, Target
+from spikeloom.core.stages import advance_in_stages
+from spikeloom.core.target import Feature, Job, Target, features_to_set
+from spikeloom.core.watching import Probe, Traces, Watch, chosen_neurons
 
 Record: TypeAlias = bool | str | Iterable[str] | ArrayLike | None
 Progress: TypeAlias = Callable[[int], None]
 
 
 class Run:
-    """The recorded `spikes` of the ticks from `start` up to `end`, and their `cost`."""
+    """The recorded `spikes` of the ticks from `start` up to `end`, and their `cost`.
 
-    def __init__(self, spikes: Spikes, start: int, end: int, cost: Callable[[], Cost]) -> None:
-        self.spikes, self.start, self.end = spikes, start, end
+    A run that was given a `watch` also has `traces`.
+    """
+
+    def __init__(
+        self,
+        spikes: Spikes,
+        start: int,
+        end: int,
+        cost: Callable[[], Cost],
+        traces: Traces | None = None,
+    ) -> None:
+        self.spikes, self.start, self.end, self.traces = spikes, start, end, traces
         self._cost: Cost | Callable[[], Cost] = cost  # A closed loop seldom asks for it.
 
     @property
@@ -54,17 +66,6 @@ class Run:
         )
 
 
-@dataclass(frozen=True)
-class Snapshot:
-    """A machine's whole state at `tick`, for `Machine.restore`."""
-
-    tick: int
-    _identity: object = field(repr=False)
-    _state: object = field(repr=False)
-    _inbox: Inbox = field(repr=False)
-    _changes: Mapping[str, Floats] = field(repr=False)
-
-
 class Machine:
     """A circuit compiled for a target. `spikeloom.compile` makes one.
 
@@ -74,14 +75,11 @@ class Machine:
     def __init__(self, circuit: Circuit, target: Target, seed: int, threads: int) -> None:
         self.target, self.seed, self.threads = target, seed, threads
         self._backend = target.load(circuit.copy(), seed=seed, threads=threads)
-        self._identity = object()
         # The synapses are left to the backend, which holds them more compactly.
-        self._outline, self._synapse_count = circuit.copy(synapses=False), circuit.synapse_count
-        bricks = circuit.neurons.brick
-        self._synapses_by_brick = (
-            np.bincount(bricks.index.take(circuit.synapses.post), minlength=len(bricks.values))
-            if any(bricks.values)
-            else None
+        self._outline, self._sizes = circuit.copy(synapses=False), Sizes(circuit)
+        self._learning, self._policies = circuit.synapses.learning(), circuit.policies
+        self._origin = Origin(
+            target.name, seed, fingerprint(circuit) if "snapshots" in target.features else 0
         )
         self._inbox = EMPTY_INBOX
         self._changes: dict[str, Floats] = {}  # What `set` did, by parameter; NaN where nothing.
@@ -104,6 +102,7 @@ class Machine:
         spikes: SpikesLike | None = None,
         currents: CurrentsLike | None = None,
         record: Record = None,
+        watch: Watch | None = None,
         progress: Progress | None = None,
     ) -> Run:
         """Run `ticks` more ticks.
@@ -112,18 +111,22 @@ class Machine:
         tick begins: `(at_ticks, of_neurons, values)`, or an array with a row for each tick of the
         run. Ticks count from the reset; input for a later run waits for it. `record` takes neurons,
         names of bricks, True or False; by default it is the outputs, or all of a bare circuit.
-        `progress` is called now and then with the tick reached.
+        `watch` samples potentials and weights. `progress` is called now and then with the tick
+        reached.
 
         After Ctrl-C the machine stands at `tick` and can go on; that run's recording is lost.
         """
         start, before = self._backend.tick, dict(self._backend.counts())
-        recorded = self._advance(ticks, spikes, currents, self._recorded(record), progress)
+        probe = None if watch is None else self._probe(watch, ticks)
+        recorded = self._advance(
+            ticks, spikes, currents, self._recorded(record), progress, probe=probe
+        )
         end, after = self._backend.tick, dict(self._backend.counts())
 
         def cost() -> Cost:
             return self._cost_of(end - start, {k: v - before.get(k, 0) for k, v in after.items()})
 
-        return Run(recorded, start, end, cost)
+        return Run(recorded, start, end, cost, probe.traces(self._learning) if probe else None)
 
     def reset(self) -> None:
         """Become a fresh machine: at tick 0, with nothing in flight, learned or set."""
@@ -147,9 +150,19 @@ class Machine:
         self._require("potentials")
         return self._backend.potentials()
 
+    @property
+    def weights(self) -> Floats:
+        """The weights now of the synapses that learn, which are `circuit.synapses.learning()`."""
+        self._require("learning")
+        return self._backend.weights()
+
     def set(self, neurons: ArrayLike, **parameters: ArrayLike) -> None:
-        """Change some neurons' parameters, or their `potential`, until the next reset."""
-        self._require("set")
+        """Change some neurons' parameters, or their `potential`, until the next reset.
+
+        `learning=False` stops their incoming weights from changing, and `reward` scales changes.
+        """
+        for feature in sorted(features_to_set(parameters)):
+            self._require(feature)
         ids, changes = checked_changes(self._outline, neurons, parameters)
         self._backend.set(ids, changes)
         for name in changes.keys() - {"potential"}:
@@ -161,18 +174,19 @@ class Machine:
         """Return the whole state, spikes in flight included."""
         self._require("snapshots")
         state, changes = self._backend.snapshot(), copy.deepcopy(self._changes)
-        return Snapshot(self.tick, self._identity, state, self._inbox, changes)
+        return Snapshot(self.tick, self._origin, state, self._inbox, changes)
 
     def restore(self, snapshot: Snapshot) -> None:
-        """Go back to a snapshot of this machine."""
+        """Go to a snapshot of a machine with the same circuit, target and seed."""
         self._require("snapshots")
-        if not isinstance(snapshot, Snapshot) or snapshot._identity is not self._identity:
-            raise InputError("restore takes what snapshot() of the same machine returned.")
+        if not isinstance(snapshot, Snapshot):
+            raise InputError("restore takes what snapshot() or load_snapshot(path) returned.")
+        self._origin.require(snapshot._origin)
         self._backend.restore(snapshot._state)
         self._inbox, self._changes = snapshot._inbox, copy.deepcopy(dict(snapshot._changes))
 
     def learned_circuit(self) -> Circuit:
-        """Return the circuit with its weights as they are now."""
+        """Return the circuit with its weights as they are now. Its `frozen()` learns no more."""
         self._require("learning")
         return self._backend.learned_circuit()
 
@@ -183,6 +197,11 @@ class Machine:
         self._require("export")
         forced, job = checked_spikes(spikes, 0, self._outline.neuron_count), None
         if ticks is not None or spikes is not None:
+            if self._policies:
+                raise UnsupportedError(
+                    "An exported run cannot carry out the circuit's policies. "
+                    "Export it without ticks and spikes, or export its frozen()."
+                )
             needed = int(forced.ticks.max(initial=-1)) + 1
             length = whole_number(ticks, "ticks, to cover the input spikes,", needed)
             job = Job(length, forced, record=self._recorded(None))
@@ -218,6 +237,7 @@ class Machine:
         progress: Progress | None,
         stop_after: tuple[Ints, int] | None = None,
         stop_when_quiet: bool = False,
+        probe: Probe | None = None,
     ) -> Spikes:
         now = self._backend.tick
         if isinstance(ticks, dict):
@@ -230,24 +250,38 @@ class Machine:
             self._require("currents")
         inbox = self._inbox.adding(spikes, currents, now, self._outline.neuron_count)
         stop_when_quiet &= inbox.last_tick < now + ticks
-        job = Job(ticks, *inbox.before(now + ticks), record, progress, stop_when_quiet, stop_after)
+        job = Job(
+            ticks, *inbox.before(now + ticks), record, progress, stop_when_quiet, stop_after, probe
+        )
         try:
+            if self._policies or probe:
+                return advance_in_stages(self._backend, job, self._policies)
             return self._backend.advance(job)
         finally:
             self._inbox = inbox.left_at(self._backend.tick)
+
+    def _quiet(self) -> bool:
+        """Whether it is certain that nothing will fire again without more input."""
+        pending = any(policy.trigger.next(self.tick) is not None for policy in self._policies)
+        return self._inbox.last_tick < 0 and not pending and self._backend.quiet()
+
+    def _probe(self, watch: Watch, ticks: int) -> Probe:
+        if not isinstance(watch, Watch):
+            raise InputError(
+                f"watch takes a Watch(potentials=..., weights=...), not {watch!r:.60}."
+            )
+        end = self.tick + whole_number(ticks, "ticks")
+        probe = Probe.of(watch, range(self.tick, end), self._outline, self._learning)
+        if len(probe.neurons):
+            self._require("potentials")
+        return probe
 
     def _recorded(self, record: Record) -> Ints | None:
         if record is None:
             return self._recorded_by_default
         if isinstance(record, bool | np.bool_):
             return None if record else NO_SPIKES.neurons
-        chosen = [record] if isinstance(record, str) else record
-        if isinstance(chosen, set | frozenset):
-            chosen = list(chosen)
-        if isinstance(chosen, list | tuple) and chosen and all(isinstance(c, str) for c in chosen):
-            chosen = np.concatenate([self._neurons_of(name) for name in chosen])
-        ids = neuron_ids(chosen, "record", self._outline.neuron_count)  # type: ignore[arg-type]
-        return np.unique(ids).astype(np.int64)
+        return np.unique(chosen_neurons(self._outline, record, "record"))
 
     @cached_property
     def _recorded_by_default(self) -> Ints | None:
@@ -258,37 +292,8 @@ class Machine:
             chosen[terminal.neurons] = True
         return np.flatnonzero(chosen)
 
-    def _neurons_of(self, name: str) -> Ints:
-        bricks = self._outline.neurons.brick
-        within = [b for b in bricks.values if b and (b == name or b.startswith(f"{name}/"))]
-        if not within:
-            raise unknown_name("brick", name, filter(None, bricks.values))
-        return np.concatenate([bricks.rows(brick) for brick in within])
-
     def _cost_of(self, ticks: int, counts: Mapping[str, int], fired: Ints | None = None) -> Cost:
-        labels, bricks = self._outline.neurons.brick, {}
-        if self._synapses_by_brick is not None:
-            neurons = np.bincount(labels.index, minlength=len(labels.values))
-            spikes = None if fired is None else np.bincount(labels.index, fired, len(neurons))
-            bricks = {
-                name: BrickCost(
-                    int(neurons[i]),
-                    int(self._synapses_by_brick[i]),
-                    None if spikes is None else int(spikes[i]),
-                )
-                for i, name in enumerate(labels.values)
-                if name and neurons[i]
-            }
-        counted = Cost(
-            self.target.name,
-            self._outline.neuron_count,
-            self._synapse_count,
-            counts["spikes"],
-            counts["synaptic_events"],
-            ticks,
-            bricks=bricks,
-        )
-        return self._backend.cost(counted, counts)
+        return self._backend.cost(self._sizes.cost(self.target.name, ticks, counts, fired), counts)
 
     def _twin(self) -> Machine:
         self._require("batches")

@@ -18,7 +18,7 @@ from spikeloom.core.cost import Cost
 from spikeloom.core.disk import PathLike
 from spikeloom.core.errors import CodingError, InputError, LinkError, UnsupportedError, unknown_name
 from spikeloom.core.machine import Machine, Progress, Record
-from spikeloom.core.spikes import NO_SPIKES, Spikes
+from spikeloom.core.spikes import Spikes
 from spikeloom.core.terminal import Terminal
 
 _FIRST_STEP = 16
@@ -161,7 +161,7 @@ class ProgramMachine:
             except InputError as error:
                 raise type(error)(f"The input {name!r}: {error}") from None
             parts.append(Spikes(ticks + terminal.start, terminal.neurons[lines]))
-        return _joined(parts)
+        return Spikes.joined(parts)
 
     def _settle(
         self,
@@ -191,14 +191,16 @@ class ProgramMachine:
                 if count := outputs[name].coding.final_spikes:
                     silent[name][spikes.neurons] = False
                     missing[name] = max(0, count - int(np.count_nonzero(~silent[name])))
-            if machine._inbox.last_tick < 0 and backend.quiet():
+            if machine._quiet():
                 break
             if machine.tick == began:
                 raise UnsupportedError(
                     f"{machine.target.name} ran no tick although it is not quiet. "
                     "Its backend must keep `tick` up to date."
                 )
-        return _joined(steps), {name: _joined(parts) for name, parts in received.items()}
+        return Spikes.joined(steps), {
+            name: Spikes.joined(parts) for name, parts in received.items()
+        }
 
 
 def _awaited(outputs: Sequence[tuple[Ints, int | None]]) -> tuple[Ints, int] | None:
@@ -209,9 +211,3 @@ def _awaited(outputs: Sequence[tuple[Ints, int | None]]) -> tuple[Ints, int] | N
     neurons = np.concatenate([lines for lines, _ in outputs])
     # A neuron on several lines fires once for all of them.
     return neurons, -(-sum(counts) // int(np.bincount(neurons).max(initial=1)))
-
-
-def _joined(parts: Sequence[Spikes]) -> Spikes:
-    if len(parts) == 1:
-        return parts[0]
-    return Spikes(*(np.concatenate(values) for values in zip(NO_SPIKES, *parts, strict=True)))

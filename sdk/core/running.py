@@ -12,7 +12,8 @@ from spikeloom.core.machine import Machine, Progress, Record, Run
 from spikeloom.core.program import Program
 from spikeloom.core.program_machine import ProgramMachine, Result
 from spikeloom.core.spikes import CurrentsLike, SpikesLike
-from spikeloom.core.target import Fit, Target, as_target
+from spikeloom.core.target import Fit, Target, as_target, features_to_set
+from spikeloom.core.watching import Watch
 
 _MAX_THREADS = 256
 
@@ -22,6 +23,13 @@ def check(subject: Circuit | Program, target: str | Target = "reference") -> Fit
     chosen = as_target(target)
     circuit = subject.link(target=chosen) if isinstance(subject, Program) else subject
     check_ports(circuit)
+    for policy in circuit.policies:
+        if lacking := sorted(features_to_set(policy.changes) - chosen.features):
+            return Fit(
+                "unsupported",
+                f"It does not offer {lacking[0]!r}, which the policy on "
+                f"{', '.join(policy.changes)} needs. Choose a target that does.",
+            )
     return chosen.check(circuit)
 
 
@@ -65,6 +73,7 @@ def simulate(
     spikes: SpikesLike | None = None,
     currents: CurrentsLike | None = None,
     record: Record = None,
+    watch: Watch | None = None,
     target: str | Target = "reference",
     seed: int = 0,
     threads: int = 1,
@@ -80,7 +89,9 @@ def simulate(
     """
     check_ports(circuit)
     machine = compile(circuit, target, seed=seed, threads=threads)
-    done = machine.run(ticks, spikes=spikes, currents=currents, record=record, progress=progress)
+    done = machine.run(
+        ticks, spikes=spikes, currents=currents, record=record, watch=watch, progress=progress
+    )
     return machine._finished(done)
 
 

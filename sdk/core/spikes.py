@@ -1,5 +1,6 @@
 """Spikes and currents as lists of events, and the checks that input passes."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -45,6 +46,13 @@ class Spikes(NamedTuple):
         when, who = when[order], who[order]
         fresh = np.append(True, (when[1:] != when[:-1]) | (who[1:] != who[:-1]))
         return cls(when[fresh], who[fresh])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Return the spikes of several runs, one after the other."""
+        if len(parts) == 1:
+            return parts[0]
+        return cls(*(np.concatenate(values) for values in zip(NO_SPIKES, *parts, strict=True)))
 
 
 class Currents(NamedTuple):

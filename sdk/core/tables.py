@@ -4,7 +4,7 @@ A column whose rows are all alike may be one value with a stride of 0, which tak
 """
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -151,6 +151,11 @@ class Neurons:
         model, brick = Labels.join([p.model for p in parts]), Labels.join([p.brick for p in parts])
         return cls(model, parameters, brick, names, positions)
 
+    def within(self, brick: str) -> Self:
+        """Return the same neurons as parts of `brick`."""
+        labels = tuple(f"{brick}/{inner}" if inner else brick for inner in self.brick.values)
+        return replace(self, brick=Labels(labels, self.brick.index))
+
     def take(self, rows: _Index) -> Self:
         """Return the chosen rows."""
         return type(self)(
@@ -186,6 +191,11 @@ class Synapses:
             for name, dtype in (("pre", "i4"), ("post", "i4"), ("weight", "f8"), ("delay", "i4"))
         )
         return cls(pre, post, weight, delay, Labels.join([part.rule for part in parts]))
+
+    def learning(self) -> Ints:
+        """Return the rows of the synapses that have a rule."""
+        learns = np.array([rule is not None for rule in self.rule.values], bool)
+        return np.flatnonzero(learns[self.rule.index] if learns.any() else ())
 
     def take(self, rows: _Index) -> Self:
         """Return the chosen rows."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, NamedTuple, get_args
 
@@ -12,8 +12,10 @@ from spikeloom.core.arguments import Floats, Ints
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.cost import Cost
 from spikeloom.core.errors import InputError, UnsupportedError, unknown_name
+from spikeloom.core.models import MODULATION
 from spikeloom.core.registry import installed
 from spikeloom.core.spikes import NO_CURRENTS, NO_SPIKES, Currents, Spikes
+from spikeloom.core.watching import Probe
 
 Verdict = Literal["exact", "approximate", "unsupported"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
@@ -56,6 +58,8 @@ class Job(NamedTuple):
     """The run may end as soon as its input is used up and the backend is quiet."""
     stop_after: tuple[Ints, int] | None = None
     """The run may end as soon as these neurons have fired this many spikes between them."""
+    probe: Probe | None = None
+    """What to sample during the run. Only a backend that `probes` is given one."""
 
 
 class Backend(ABC):
@@ -69,6 +73,9 @@ class Backend(ABC):
 
     stops_early: ClassVar[bool] = False
     """Whether `advance` acts on a job's `stop_` fields; if not, programs run in growing steps."""
+
+    probes: ClassVar[bool] = False
+    """Whether `advance` fills in a job's `probe`; if not, a watched run is cut at every sample."""
 
     @abstractmethod
     def advance(self, job: Job) -> Spikes:
@@ -99,7 +106,11 @@ class Backend(ABC):
         raise self._lacks("potentials")
 
     def set(self, neurons: Ints, parameters: Mapping[str, Floats]) -> None:
-        """For "set": change parameters, each given as one value for each of `neurons`."""
+        """For "set": change parameters, each given as one value for each of `neurons`.
+
+        With "learning" too, they may be `learning` and `reward`, whose product scales all changes
+        to a neuron's incoming weights.
+        """
         raise self._lacks("set")
 
     def twin(self) -> Backend:
@@ -107,12 +118,20 @@ class Backend(ABC):
         raise self._lacks("twin")
 
     def snapshot(self) -> object:
-        """For "snapshots": return the whole state, in a form that later runs leave alone."""
+        """For "snapshots": return the whole state, in a form that later runs leave alone.
+
+        To be saved it must be a dict of int64, int32, uint8 or float64 arrays.
+        """
         raise self._lacks("snapshot")
 
     def restore(self, state: Any) -> None:
-        """For "snapshots": go back to what `snapshot` returned."""
+        """For "snapshots": go back to what `snapshot` returned, which may come from a file."""
         raise self._lacks("restore")
+
+    def weights(self) -> Floats:
+        """For "learning": return those of the synapses that have a rule, in the circuit's order."""
+        synapses = self.learned_circuit().synapses
+        return synapses.weight[synapses.learning()]
 
     def learned_circuit(self) -> Circuit:
         """For "learning": return the circuit with its weights as they are now."""
@@ -161,6 +180,10 @@ def target(name: str, /, **options: Any) -> Target:
     except TypeError as error:
         raise InputError(f"The target {name!r} is {error}. Give it as an option.") from None
     return kind(**options)
+
+
+def features_to_set(names: Iterable[str]) -> set[Feature]:
+    return {"set"} if MODULATION.keys().isdisjoint(names) else {"set", "learning"}
 
 
 def as_target(chosen: str | Target) -> Target:

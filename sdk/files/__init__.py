@@ -6,6 +6,7 @@ from spikeloom.files._table_columns import Column
 from spikeloom.files._table_output import write_table
 from spikeloom.files._tables import Table, read_table
 from spikeloom.files._text import read_text
+from spikeloom.files._trace_tables import write_traces
 
 __all__ = [
     "Column",
@@ -16,4 +17,5 @@ __all__ = [
     "replacing",
     "write_spikes",
     "write_table",
+    "write_traces",
 ]

@@ -9,11 +9,19 @@ from spikeloom.core.disk import PathLike, replacing
 from spikeloom.core.errors import FileError, InputError, warn
 from spikeloom.core.extensions import FileFormat
 from spikeloom.core.registry import installed
+from spikeloom.core.snapshot import Snapshot
 from spikeloom.files._loom import LOOM, load_loom
+from spikeloom.files._snapshots import save_snapshot
 
 
-def save(circuit: Circuit, path: PathLike) -> None:
-    """Write all of a circuit to exactly `path`: as `.loom`, unless a plugin claims the suffix."""
+def save(circuit: Circuit | Snapshot, path: PathLike) -> None:
+    """Write all of a circuit to exactly `path`: as `.loom`, unless a plugin claims the suffix.
+
+    It also writes a machine's snapshot, which `load_snapshot` reads.
+    """
+    if isinstance(circuit, Snapshot):
+        save_snapshot(circuit, path)
+        return
     check_ports(circuit)
     kind = _format_of(path)
     if kind.save is None:

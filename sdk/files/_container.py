@@ -6,26 +6,41 @@ The layout is in docs/files.md.
 import json
 import struct
 import zlib
-from collections.abc import Mapping
-from typing import Any, BinaryIO
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spikeloom.core.errors import FileError, InputError, UnknownNameError
 from spikeloom.core.memory import require_memory
 from spikeloom.core.tables import constant, frozen, is_constant
 
 PREAMBLE = struct.Struct("<8sIIQ")  # Magic, version, the header's CRC-32 and its size.
 _BLOCK = 2**20
 _TYPES = ("|u1", "<i4", "<i8", "<f8")
+_Content = TypeVar("_Content")
 
 
 class DamagedError(Exception):
     """The file is not as it was written."""
 
 
+class Kind(NamedTuple):
+    """What a container holds, how it begins, and its newest version."""
+
+    name: str
+    magic: bytes
+    version: int
+
+
+def can_hold(array: object) -> bool:
+    return isinstance(array, np.ndarray) and array.dtype.newbyteorder("<").str in _TYPES
+
+
 def write_container(
-    file: BinaryIO, magic: bytes, version: int, fields: object, arrays: Mapping[str, NDArray[Any]]
+    file: BinaryIO, kind: Kind, fields: object, arrays: Mapping[str, NDArray[Any]]
 ) -> None:
     entries, chunks, offset = {}, [], 0
     for name, array in arrays.items():
@@ -42,13 +57,50 @@ def write_container(
         chunks.append(data)
         offset += len(data)
     header = json.dumps({"fields": fields, "arrays": entries, "bytes": offset}).encode()
-    file.write(PREAMBLE.pack(magic, version, zlib.crc32(header), len(header)) + header)
+    file.write(PREAMBLE.pack(kind.magic, kind.version, zlib.crc32(header), len(header)) + header)
     for chunk in chunks:
         file.write(chunk)
 
 
+def read_container(path: Path, kind: Kind, read: Callable[["Container"], _Content]) -> _Content:
+    """Return what `read` makes of the file. All that can be wrong with it is a FileError."""
+    try:
+        with path.open("rb") as file:
+            preamble = file.read(PREAMBLE.size)
+            if len(preamble) < PREAMBLE.size or not preamble.startswith(kind.magic):
+                raise FileError(
+                    f"{path} is not a {kind.name} file, or is damaged. spikeloom.save writes one."
+                )
+            _, version, *header = PREAMBLE.unpack(preamble)
+            if version > kind.version:
+                raise FileError(
+                    f"{path} has format version {version}, but this spikeloom reads up to version "
+                    f"{kind.version}. Upgrade spikeloom to open this newer file."
+                )
+            if version < 1:
+                raise DamagedError("it has no version")
+            return read(Container(file, *header))
+    except OSError as error:
+        raise FileError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from None
+    except UnknownNameError as error:
+        raise FileError(
+            f"{path} needs a plugin that is not installed, or a newer one. {error}"
+        ) from None
+    except (
+        DamagedError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+    ) as error:
+        known = isinstance(error, DamagedError | InputError)
+        reason = str(error).rstrip(".") if known else "its header is wrong"
+        raise FileError(f"{path} is damaged: {reason}. Save or copy it again.") from None
+
+
 class Container:
-    """An open container, whose preamble the caller has read and found to be of a known version."""
+    """An open container of a known kind and version."""
 
     def __init__(self, file: BinaryIO, header_crc: int, header_size: int) -> None:
         self._file, self._data_start = file, PREAMBLE.size + header_size

@@ -10,16 +10,22 @@ from numpy.typing import NDArray
 
 from spikeloom.core.arguments import MAX_NEURONS, whole_number, whole_numbers
 from spikeloom.core.circuit import Circuit, check_ports, checked_rule
-from spikeloom.core.errors import FileError, InputError, UnknownNameError
+from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import FileFormat
 from spikeloom.core.memory import require_memory
+from spikeloom.core.policies import Trigger
 from spikeloom.core.registry import installed
 from spikeloom.core.tables import Labels, Neurons, distinct, frozen
 from spikeloom.core.terminal import Terminal
-from spikeloom.files._container import PREAMBLE, Container, DamagedError, write_container
+from spikeloom.files._container import (
+    Container,
+    DamagedError,
+    Kind,
+    read_container,
+    write_container,
+)
 
-_MAGIC = b"\x89LOOM\r\n\x1a"
-_VERSION = 1
+_CIRCUIT = Kind("circuit", b"\x89LOOM\r\n\x1a", 1)
 _SIDES = ("inputs", "outputs")
 
 
@@ -61,45 +67,19 @@ def save_loom(circuit: Circuit, path: Path) -> None:
         ports: dict[str, Terminal] = getattr(circuit, side)
         arrays |= {f"{side}/{name}": port.neurons for name, port in ports.items()}
         fields[side] = {name: _port_fields(port) for name, port in ports.items()}
+    fields["policies"] = [
+        {"trigger": vars(policy.trigger), "changes": list(policy.changes)}
+        for policy in circuit.policies
+    ]
+    for number, policy in enumerate(circuit.policies):
+        arrays[f"policy/{number}"] = policy.neurons
+        arrays |= {f"policy/{number}/{name}": values for name, values in policy.changes.items()}
     with path.open("wb") as file:
-        write_container(file, _MAGIC, _VERSION, fields, arrays)
+        write_container(file, _CIRCUIT, fields, arrays)
 
 
 def load_loom(path: Path, ending_on: range | None = None) -> Circuit:
-    with path.open("rb") as file:
-        preamble = file.read(PREAMBLE.size)
-        if len(preamble) < PREAMBLE.size or not preamble.startswith(_MAGIC):
-            raise FileError(
-                f"{path} is not a circuit file, or is damaged. spikeloom.save writes one."
-            )
-        _, version, *header = PREAMBLE.unpack(preamble)
-        if version > _VERSION:
-            raise FileError(
-                f"{path} has format version {version}, but this spikeloom reads up to version "
-                f"{_VERSION}. Upgrade spikeloom to open this newer file."
-            )
-        try:
-            if version < 1:
-                raise DamagedError("it has no version")
-            return _read(Container(file, *header), ending_on)
-        except UnknownNameError as error:
-            raise FileError(
-                f"{path} needs a plugin that is not installed, or a newer one. {error}"
-            ) from None
-        except (
-            DamagedError,
-            ValueError,
-            LookupError,
-            TypeError,
-            AttributeError,
-            RecursionError,
-        ) as error:
-            reason = (
-                str(error).rstrip(".")
-                if isinstance(error, DamagedError | InputError)
-                else "its header is wrong"
-            )
-            raise FileError(f"{path} is damaged: {reason}. Save or copy it again.") from None
+    return read_container(path, _CIRCUIT, lambda file: _read(file, ending_on))
 
 
 LOOM = FileFormat("loom", (".loom",), load_loom, save_loom)
@@ -115,6 +95,11 @@ def _read(file: Container, ending_on: range | None) -> Circuit:
             neurons = file.read(f"{side}/{name}", coding.neurons)
             require_memory(16 * len(neurons), f"The port {name!r}")
             getattr(circuit, side)[name] = Terminal(coding, neurons, port["start"])
+    for number, policy in enumerate(file.fields.get("policies", ())):
+        neurons = file.read(f"policy/{number}")
+        require_memory(16 * len(neurons), "A policy")
+        changes = {k: file.read(f"policy/{number}/{k}", len(neurons)) for k in policy["changes"]}
+        circuit.schedule(Trigger(**policy["trigger"]), neurons, **changes)
     circuit.tick_bound = file.fields["tick_bound"]
     check_ports(circuit)
     return circuit

@@ -8,15 +8,21 @@ from spikeloom.core.arguments import Floats
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.errors import UnsupportedError
 from spikeloom.core.spikes import Spikes, SpikesLike, checked_spikes
-from spikeloom.kernels import Engine, uniform
+from spikeloom.kernels import uniform
 
 
 def plain_run(
     circuit: Circuit, ticks: int, *, spikes: SpikesLike | None = None, seed: int = 0
 ) -> tuple[Spikes, Floats]:
     """Return every spike of a `lif` circuit and its final potentials, by visiting everything."""
-    if reasons := Engine.refusals(circuit):
-        raise UnsupportedError(" ".join(reasons))
+    if (
+        set(circuit.neurons.model.used()) - {"lif"}
+        or circuit.policies
+        or len(circuit.synapses.learning())
+    ):
+        raise UnsupportedError(
+            "plain_run knows only `lif` neurons, with no learning and no policies."
+        )
     count, synapses = circuit.neuron_count, circuit.synapses
     threshold, decay, bias, reset, v, p = (
         circuit.neurons.parameters.get(name, np.empty(0)).tolist()

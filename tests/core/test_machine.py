@@ -119,11 +119,6 @@ def test_bad_item_of_a_batch_is_named(chain):
         sl.compile(chain, threads=2).run_batch(5, spikes=[(0, 0), (0, 9)])
 
 
-def test_snapshot_of_another_machine_is_refused(chain):
-    with pytest.raises(sl.InputError, match="same machine"):
-        sl.compile(chain).restore(sl.compile(chain).snapshot())
-
-
 def test_feature_that_the_target_lacks_is_named(chain):
     with pytest.raises(sl.UnsupportedError, match="does not offer 'learning'"):
         sl.compile(chain).learned_circuit()

@@ -1,11 +1,11 @@
-/* Poisson counts. Only correctly rounded operations are used: the C library's exp and log differ
- * from one processor to the next in their last bit. */
+/* Poisson counts, from correctly rounded operations alone. */
 #ifndef SL_SAMPLING_POISSON_H
 #define SL_SAMPLING_POISSON_H
 
 #include <math.h>
 #include <string.h>
 
+#include "elementary.h"
 #include "sampling_blocks.h"
 
 /* From this mean on, a count of 0 is less likely than the smallest uniform number. */
@@ -55,16 +55,6 @@ static inline void sl_poisson_tabulate(double mean, sl_poisson_table *table) {
         table->least[bound] |= SL_UNSETTLED;
         above = bound;
     }
-}
-
-/* log(a / b) for positive a and b, to full relative precision even where they are close. */
-static inline double sl_log_ratio(double a, double b) {
-    int twos;
-    frexp(a / b * 0.7071067811865476, &twos);
-    b = ldexp(b, twos);
-    double x = (a - b) / (a + b), series = 0.0;
-    for (int odd = 21; odd > 0; odd -= 2) series = series * (x * x) + 1.0 / odd;
-    return twos * 0.6931471805599453 + 2.0 * x * series;
 }
 
 /* A number strictly between 0 and 1, from two words. */

@@ -44,6 +44,10 @@ def build_piece(plan: Plan, stage: Stage) -> Piece:
         raise type(error)(f"{stage.name}: {error}") from error
     if distinct(circuit.synapses.post).min(initial=stand_ins) < stand_ins:
         raise LinkError(f"{stage.name} connects into an input or the start, which can only send.")
+    if any(policy.neurons.min(initial=stand_ins) < stand_ins for policy in circuit.policies):
+        raise LinkError(
+            f"{stage.name} has a policy for an input or the start, not its own neurons."
+        )
     return Piece(circuit, stand_ins, outputs)
 
 

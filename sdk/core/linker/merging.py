@@ -11,7 +11,7 @@ from spikeloom.core.errors import LinkError
 from spikeloom.core.linker.building import Lines, Piece, build_piece
 from spikeloom.core.linker.planning import Plan
 from spikeloom.core.linker.steps import Wire
-from spikeloom.core.tables import Labels, column, delay_type, distinct, frozen
+from spikeloom.core.tables import column, delay_type, distinct, frozen
 
 
 def merge(
@@ -46,13 +46,13 @@ def merge(
         if not stage.arguments:
             neuron[line : at + piece.stand_ins] = inputs[stage.name]
         own = piece.circuit.neurons.take(slice(piece.stand_ins, None))
-        labels = tuple(f"{stage.name}/{b}" if b else stage.name for b in own.brick.values)
-        ids = circuit._append_neurons(replace(own, brick=Labels(labels, own.brick.index)))
+        ids = circuit._append_neurons(own.within(stage.name))
         neuron[at + piece.stand_ins : at + piece.circuit.neuron_count] = ids
     _follow(pointer, wait, neuron)
     for stage, piece, at in zip(plan.stages, pieces, first, strict=False):
         span = slice(at, at + piece.circuit.neuron_count)
         _connect(circuit, piece, Lines(neuron[span], wait[span]), stage.name, max_delay)
+        circuit._policies += [p.moved(neuron[span], stage.start) for p in piece.circuit.policies]
     outputs = {name: lines(wire) for name, wire in plan.outputs.items()}
     return {n: Lines(neuron[o.neurons], wait[o.neurons] + o.waits) for n, o in outputs.items()}
 
@@ -98,8 +98,8 @@ def _connect(
     neurons, delay = lines.neurons.astype(np.int32), synapses.delay
     if len(synapses) and lines.waits.any():
         waits = lines.waits.copy()
-        learns = np.array([rule is not None for rule in synapses.rule.values])[synapses.rule.index]
-        unfit = learns | (waits[synapses.pre] + delay > (max_delay or MAX_TICK))
+        unfit = waits[synapses.pre] + delay > (max_delay or MAX_TICK)
+        unfit[synapses.learning()] = True
         held = np.unique(synapses.pre[unfit])
         neurons[held] = relayed(circuit, Lines(lines.neurons[held], waits[held]), name, max_delay)
         waits[held] = 0

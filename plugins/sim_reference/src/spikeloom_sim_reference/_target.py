@@ -23,7 +23,9 @@ class Reference(sl.Target):
     """Runs circuits on the CPU in float64, event by event. It has no options."""
 
     name = "reference"
-    features = frozenset({"batches", "currents", "export", "potentials", "set", "snapshots"})
+    features = frozenset(
+        {"batches", "currents", "export", "learning", "potentials", "set", "snapshots"}
+    )
 
     def check(self, circuit: sl.Circuit) -> sl.Fit:
         reasons = kernels.Engine.refusals(circuit)

@@ -2,6 +2,7 @@
 #ifndef SL_ENGINE_BASE_H
 #define SL_ENGINE_BASE_H
 
+#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -12,7 +13,7 @@
 
 #include "../simd.h"
 
-enum { SL_OK, SL_NO_MEMORY, SL_INTERRUPTED };
+enum { SL_OK, SL_NO_MEMORY, SL_INTERRUPTED, SL_DIVERGED = 4, SL_FOREIGN_FAILED = 8 };
 
 #define SL_NEVER INT64_MAX
 #define SL_BLOCK 64 /* Neurons in a block: one bit each in a 64-bit mask. */

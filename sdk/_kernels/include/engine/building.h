@@ -15,6 +15,8 @@ typedef struct {
     sl_column weight;    /* double */
     sl_column delay;     /* int64 if `long_delays`, else int32 */
     int long_delays;
+    /* NULL, unless weights will change. Then they are stored as doubles, and this is filled in. */
+    sl_place *places;
 } sl_synapses;
 
 typedef struct {
@@ -103,6 +105,7 @@ static inline void sl_find_grid(sl_wiring *wiring, const sl_builder *builder) {
     double largest = 0.0;
     wiring->unit = 1.0;
     wiring->sums = SL_REAL_SUMS;
+    if (synapses->places) return;
     for (size_t i = 0; i < count; i++) {
         double size = fabs(SL_AT(double, synapses->weight, i));
         if (size == 0.0) continue;
@@ -177,14 +180,15 @@ static inline int sl_wire_part(const sl_wiring *wiring, sl_wired_part *part, sl_
             uint32_t target = (uint32_t)sl_target_at(builder, i) - part->first;
             if (target >= part->count) continue;
             sl_synapse synapse = {sl_delay_at(synapses, i), SL_AT(double, synapses->weight, i),
-                                  target, count};
+                                  target, (uint32_t)i};
             builder->row[count++] = synapse;
         }
         if (!packed) part->first_source = source;
         part->sources = source - part->first_source + 1;
         sl_row row = {(uint32_t)part->bundle_count, count};
         part->rows[part->sources - 1] = row;
-        sl_pack_row(wiring, part, source, builder->row, builder->row + builder->longest_row, count);
+        sl_pack_row(wiring, part, source, builder->row, builder->row + builder->longest_row, count,
+                    synapses->places);
         packed += count;
         builder->work += 16 * (uint64_t)(end - builder->row_start[source]) + 4;
         if (sl_interrupted(builder->poll, &builder->work)) return SL_INTERRUPTED;

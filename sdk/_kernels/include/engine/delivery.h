@@ -3,7 +3,7 @@
 #ifndef SL_ENGINE_DELIVERY_H
 #define SL_ENGINE_DELIVERY_H
 
-#include "part.h"
+#include "learning.h"
 
 #define SL_LONG_BUNDLE 8        /* From this size on, a bundle may wake whole pages... */
 #define SL_NEURONS_PER_WAKING 8 /* ...if stepping them is cheaper than waking neurons singly. */
@@ -153,6 +153,7 @@ SL_INLINE void sl_deliver(sl_part *part, int64_t tick, const int type) {
         if (!due->count) continue;
         if (part->blocks_wide_awake < part->blocks) sl_add_bundles(part, due, type, 1);
         else sl_add_bundles(part, due, type, 0);
+        if (type == SL_REAL_SUMS && part->plasticity.rules) sl_learn_from_arrivals(part, due, tick);
     }
     sl_empty_slot(calendar, index);
 }

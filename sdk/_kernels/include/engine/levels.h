@@ -3,6 +3,7 @@
 #define SL_ENGINE_LEVELS_H
 
 #include "delivery.h"
+#include "stepping.h"
 #include "update.h"
 
 #define SL_NAME(name) name##_baseline
@@ -19,15 +20,17 @@ SL_INLINE __m128i sl_load_pair(const int16_t *sums) {
     _mm_cvtepi32_pd(_mm_srai_epi32(_mm_unpacklo_epi16(_mm_setzero_si128(), sl_load_pair(sums)), 16))
 #define SL_WIDEN_32(sums) _mm_cvtepi32_pd(_mm_loadl_epi64((const __m128i *)(sums)))
 #define SL_LARGER _mm_max_pd
+#define SL_MASK_BITS(mask) _mm_movemask_pd((__m128d)(mask))
 #else
 #define SL_ABOVE(u, threshold) (((u)[0] > (threshold)[0]) | ((u)[1] > (threshold)[1]) << 1)
 #define SL_WIDEN_16(sums) (__extension__(reals){(double)(sums)[0], (double)(sums)[1]})
 #define SL_WIDEN_32 SL_WIDEN_16
+#define SL_MASK_BITS(mask) (((mask)[0] & 1) | ((mask)[1] & 2))
 #define SL_LARGER(u, top) \
     (__extension__(reals){(u)[0] > (top)[0] ? (u)[0] : (top)[0], (u)[1] > (top)[1] ? (u)[1] : (top)[1]})
 #endif
 #define SL_SCALE_ADD(x, unit, bias) ((x) * (unit) + (bias))
-#include "sweep.h"
+#include "level.h"
 
 #ifdef SL_X86
 #define SL_NAME(name) name##_avx2
@@ -37,8 +40,9 @@ SL_INLINE __m128i sl_load_pair(const int16_t *sums) {
 #define SL_WIDEN_16(sums) _mm256_cvtepi32_pd(_mm_cvtepi16_epi32(_mm_loadl_epi64((const __m128i *)(sums))))
 #define SL_WIDEN_32(sums) _mm256_cvtepi32_pd(_mm_load_si128((const __m128i *)(sums)))
 #define SL_LARGER _mm256_max_pd
+#define SL_MASK_BITS(mask) _mm256_movemask_pd((__m256d)(mask))
 #define SL_SCALE_ADD _mm256_fmadd_pd
-#include "sweep.h"
+#include "level.h"
 
 #define SL_NAME(name) name##_avx512
 #define SL_TARGET SL_TARGET_AVX512
@@ -47,8 +51,9 @@ SL_INLINE __m128i sl_load_pair(const int16_t *sums) {
 #define SL_WIDEN_16(sums) _mm512_cvtepi32_pd(_mm256_cvtepi16_epi32(_mm_load_si128((const __m128i *)(sums))))
 #define SL_WIDEN_32(sums) _mm512_cvtepi32_pd(_mm256_load_si256((const __m256i *)(sums)))
 #define SL_LARGER _mm512_max_pd
+#define SL_MASK_BITS(mask) _mm512_movepi64_mask((__m512i)(mask))
 #define SL_SCALE_ADD _mm512_fmadd_pd
-#include "sweep.h"
+#include "level.h"
 #endif
 
 typedef struct {

@@ -11,8 +11,13 @@ typedef struct {
     int64_t delay;
     double weight;
     uint32_t target; /* Counted from the part's first neuron. */
-    uint32_t rank;   /* Its place among its source's synapses. */
+    uint32_t rank;   /* Its place in the order of connection. */
 } sl_synapse;
+
+/* Where a synapse's bundle and its weight are in its part's arena. */
+typedef struct {
+    uint32_t bundle, weight;
+} sl_place;
 
 static inline int sl_by_delay_then_rank(const void *left, const void *right) {
     const sl_synapse *a = (const sl_synapse *)left, *b = (const sl_synapse *)right;
@@ -49,7 +54,7 @@ static inline sl_synapse *sl_sort_row(sl_synapse *row, sl_synapse *spare, size_t
 
 /* Appends one bundle. The arena has room for 12 bytes a synapse, rounded up to a word. */
 static inline void sl_pack_bundle(const sl_wiring *wiring, sl_wired_part *part, uint32_t source,
-                                  const sl_synapse *synapses, size_t count) {
+                                  const sl_synapse *synapses, size_t count, sl_place *places) {
     const int on_grid = sl_on_grid(wiring), type = wiring->sums;
     const double per_unit = 1.0 / wiring->unit;
     uint32_t low = synapses[0].target, high = low;
@@ -93,17 +98,21 @@ static inline void sl_pack_bundle(const sl_wiring *wiring, sl_wired_part *part, 
             if (form == SL_WIDE) ((uint32_t *)offsets)[i] = offset;
         }
     }
+    for (size_t i = 0; places && i < count; i++) {
+        const sl_place place = {bundle.at, bundle.at + (dense ? synapses[i].target - low : (uint32_t)i)};
+        places[synapses[i].rank] = place;
+    }
     part->bundles[part->bundle_count++] = bundle;
 }
 
 static inline void sl_pack_row(const sl_wiring *wiring, sl_wired_part *part, uint32_t source,
-                               sl_synapse *row, sl_synapse *spare, size_t count) {
+                               sl_synapse *row, sl_synapse *spare, size_t count, sl_place *places) {
     if (count > 1) row = sl_sort_row(row, spare, count);
     for (size_t first = 0, end; first < count; first = end) {
         for (end = first + 1; end < count && end - first < SL_MAX_BUNDLE; end++)
             if (row[end].delay != row[first].delay) break;
         if (end - first == 2) end--; /* Two singles are quicker than a loop that is seldom run. */
-        sl_pack_bundle(wiring, part, source, row + first, end - first);
+        sl_pack_bundle(wiring, part, source, row + first, end - first, places);
     }
 }
 

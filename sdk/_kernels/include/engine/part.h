@@ -4,8 +4,20 @@
 
 #include "calendar.h"
 #include "lif.h"
+#include "plasticity.h"
+#include "population.h"
 
 #define SL_ALL (~(uint64_t)0)
+
+enum { SL_POTENTIAL_OVERFLOWED = 1, SL_RATE_OVERFLOWED, SL_INTRINSIC_DIVERGED, SL_WEIGHT_DIVERGED };
+
+/* Steps the foreign population of that number, or the foreign rules for -1. Non-zero is a failure.
+ * An engine with either has one part, so this is called on the caller's thread. */
+typedef struct {
+    int (*call)(void *context, int number, int64_t tick);
+    void *context;
+    int has_rules;
+} sl_foreign;
 
 typedef struct {
     const sl_wiring *wiring;
@@ -28,6 +40,14 @@ typedef struct {
     uint64_t *forced;
     int any_forced;
 
+    sl_population *populations;
+    size_t population_count, population_capacity;
+    int restless;             /* Some population must be stepped even without input. */
+    sl_plasticity plasticity; /* Its `rules` are NULL if nothing learns. */
+    const sl_foreign *foreign;
+    int fault;        /* What diverged first, */
+    uint64_t culprit; /* and that neuron's id or that weight's address. */
+
     uint32_t *fired; /* This tick's spikes, ascending, numbered among the owned neurons. */
     size_t fired_count;
     uint64_t synaptic_events, work;
@@ -36,6 +56,19 @@ typedef struct {
 } __attribute__((aligned(64))) sl_part;
 
 SL_INLINE size_t sl_words(size_t bits) { return (bits + 63) / 64; }
+
+static inline void sl_report(sl_part *part, int fault, uint64_t culprit) {
+    if (part->status & SL_DIVERGED) return;
+    part->status |= SL_DIVERGED;
+    part->fault = fault;
+    part->culprit = culprit;
+}
+
+SL_INLINE double sl_sum_at(const void *sums, size_t i, double unit, const int type) {
+    return type == SL_SHORT_SUMS   ? ((const int16_t *)sums)[i] * unit
+           : type == SL_WHOLE_SUMS ? ((const int32_t *)sums)[i] * unit
+                                   : ((const double *)sums)[i];
+}
 
 SL_INLINE void sl_wake(uint64_t *const *awake, uint32_t neuron) {
     awake[0][neuron >> 6] |= (uint64_t)1 << (neuron & 63);
@@ -53,6 +86,7 @@ static inline void sl_wake_blocks(sl_part *part, size_t first, size_t end) {
 
 /* Whether no neuron can fire before it gets input. */
 static inline int sl_all_harmless(const sl_part *part) {
+    if (part->restless) return 0;
     for (size_t top = 0; part->any_awake && top < sl_words(sl_words(part->blocks)); top++)
         for (uint64_t groups = part->awake[2][top]; groups;) {
             size_t group = top * 64 + sl_take_bit(&groups);
@@ -81,6 +115,8 @@ static inline void sl_part_free(sl_part *part) {
     free(part->hot);
     free(part->forced);
     free(part->fired);
+    for (size_t i = 0; i < part->population_count; i++) sl_population_free(&part->populations[i]);
+    free(part->populations);
     sl_calendar_free(&part->calendar);
 }
 

@@ -23,6 +23,14 @@ typedef struct {
     size_t count, capacity;
 } sl_recording;
 
+/* Copies some potentials and weights to the next row of `samples`, after every so many ticks. */
+typedef struct {
+    const double *const *watched;
+    size_t count;
+    int64_t next, every; /* `next` is SL_NEVER if nothing is watched. */
+    double *samples;
+} sl_probe;
+
 typedef struct {
     int64_t end; /* The first tick that is not run. */
     sl_events forced, currents;
@@ -32,6 +40,7 @@ typedef struct {
     int64_t *spike_counts; /* By owned neuron, or NULL. */
     uint32_t threads;
     sl_recording recording;
+    sl_probe probe;
     sl_poll poll;
 } sl_job;
 
@@ -43,7 +52,7 @@ static inline int64_t sl_next_busy_tick(const sl_engine *engine, const sl_job *j
     int64_t next = sl_next_event(&job->forced);
     if (sl_next_event(&job->currents) < next) next = sl_next_event(&job->currents);
     for (uint32_t p = 0; p < engine->part_count; p++) {
-        if (engine->parts[p].any_awake) return engine->now;
+        if (engine->parts[p].any_awake || engine->parts[p].restless || engine->foreign.has_rules) return engine->now;
         int64_t arrival = sl_next_arrival(&engine->parts[p].calendar, engine->now);
         if (arrival < next) next = arrival;
     }
@@ -76,7 +85,12 @@ static inline void sl_deliver_task(void *context, uint32_t index) {
 
 static inline void sl_update_task(void *context, uint32_t index) {
     sl_engine *engine = (sl_engine *)context;
-    if (index < engine->owners) engine->steps.update(&engine->parts[index], engine->now);
+    sl_part *part = &engine->parts[index];
+    if (index >= engine->owners) return;
+    engine->steps.update(part, engine->now);
+    if (part->plasticity.rules) sl_learn_from_spikes(part, engine->now);
+    if (engine->foreign.has_rules && !part->status && engine->foreign.call(engine->foreign.context, -1, engine->now))
+        part->status = SL_FOREIGN_FAILED;
 }
 
 static inline void sl_deliver_and_update_task(void *context, uint32_t index) {
@@ -131,7 +145,15 @@ static inline int sl_record(sl_engine *engine, sl_job *job, const sl_part *part,
     return SL_OK;
 }
 
-/* After SL_INTERRUPTED the engine stands between two ticks; after SL_NO_MEMORY, restart it. */
+/* Takes the samples of the ticks before `end`. Nothing has changed since the last tick that was run. */
+SL_INLINE uint64_t sl_sample(sl_probe *probe, int64_t end) {
+    uint64_t work = 0;
+    for (; probe->next < end; probe->next += probe->every, work += probe->count)
+        for (size_t i = 0; i < probe->count; i++) *probe->samples++ = *probe->watched[i];
+    return work;
+}
+
+/* After SL_INTERRUPTED the engine stands between two ticks; after any other failure, restart it. */
 static inline int sl_advance(sl_engine *engine, sl_job *job) {
     const uint32_t threads = job->threads < engine->part_count ? job->threads : engine->part_count;
     sl_team *team = NULL;
@@ -147,6 +169,7 @@ static inline int sl_advance(sl_engine *engine, sl_job *job) {
             engine->now = job->end;
             break;
         }
+        work += sl_sample(&job->probe, tick);
         work += 4 * (sl_apply(engine, &job->forced, tick) + sl_apply(engine, &job->currents, tick));
         const int sharing = threads > 1 && engine->last_work > SL_WORK_TO_SHARE;
         if (sharing && !team && work + engine->last_work > SL_WORK_TO_START)
@@ -164,6 +187,7 @@ static inline int sl_advance(sl_engine *engine, sl_job *job) {
         if (!status && sl_interrupted(job->poll, &work)) status = SL_INTERRUPTED;
     }
     sl_team_dismiss(team);
+    if (!status) sl_sample(&job->probe, engine->now);
     return status;
 }
 

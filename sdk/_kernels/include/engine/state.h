@@ -10,6 +10,7 @@ typedef struct {
     sl_part *parts;
     uint32_t owners, part_count; /* The parts that own neurons come first, and then their sharers. */
     sl_steps steps;
+    sl_foreign foreign;
     int64_t now; /* The next tick to run. */
     uint64_t spikes;
     uint64_t last_work;
@@ -32,9 +33,34 @@ static inline int sl_engine_init(sl_engine *engine, const sl_wiring *wiring, uin
     if (!(engine->parts = (sl_part *)sl_zeros(count * sizeof(sl_part)))) return SL_NO_MEMORY;
     engine->owners = wiring->part_count;
     engine->part_count = count;
-    for (uint32_t p = 0; p < engine->part_count; p++)
+    for (uint32_t p = 0; p < engine->part_count; p++) {
+        engine->parts[p].foreign = &engine->foreign;
         if (sl_part_init(&engine->parts[p], wiring, p, sharers, seed)) return SL_NO_MEMORY;
+    }
     return SL_OK;
+}
+
+/* Gives a part a copy of `population`, whose model, number, count and table are set.
+ * `members` are numbered among the owned neurons. Their `lif` parameters must never fire them. */
+static inline int sl_add_population(sl_engine *engine, uint32_t index, sl_population population,
+                                    const int64_t *members, const int64_t *ids) {
+    sl_part *part = &engine->parts[index];
+    if (sl_grow(&part->populations, &part->population_capacity, part->population_count + 1, sizeof population))
+        return SL_NO_MEMORY;
+    sl_population *added = &part->populations[part->population_count++];
+    *added = population;
+    return sl_population_place(added, members, ids, part->wired->first);
+}
+
+/* To be called when the tables of the populations with this number have changed. */
+static inline void sl_rouse(sl_engine *engine, int number, uint32_t uniform_rows) {
+    for (sl_part *part = engine->parts; part < engine->parts + engine->owners; part++)
+        for (sl_population *each = part->populations; each < part->populations + part->population_count; each++) {
+            if (each->number != number) continue;
+            each->uniform = uniform_rows;
+            for (size_t first = 0; first < each->count; first += SL_BLOCK) each->chunks[first / SL_BLOCK].resting = 0;
+            part->restless = 1;
+        }
 }
 
 /* `columns` are in the order of SL_THRESHOLD to SL_P, by owned neuron. */

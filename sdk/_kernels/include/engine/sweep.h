@@ -1,12 +1,4 @@
-/* Steps whole blocks with vector instructions. Included once for each instruction set, with these
- * defined: SL_NAME(name), SL_TARGET, SL_LANES, SL_ABOVE(u, threshold) for a bit a lane,
- * SL_LARGER(u, top), which passes over a NaN in u, SL_WIDEN_16(int16s), SL_WIDEN_32(int32s)
- * and SL_SCALE_ADD(x, unit, bias). */
-
-#define reals SL_NAME(sl_reals)
-#define masks SL_NAME(sl_masks)
-typedef double reals __attribute__((vector_size(8 * SL_LANES), may_alias));
-typedef int64_t masks __attribute__((vector_size(8 * SL_LANES)));
+/* Steps whole blocks of `lif` neurons with vector instructions. level.h includes it. */
 
 /* Empties vector `i` of the sums, and returns it plus the bias. */
 SL_TARGET SL_INLINE reals SL_NAME(sl_take_input)(void *sums, size_t i, reals unit, reals bias,
@@ -98,16 +90,6 @@ SL_TARGET static inline void SL_NAME(sl_deliver)(sl_part *part, int64_t tick) {
 SL_TARGET static inline void SL_NAME(sl_update)(sl_part *part, int64_t tick) {
     const int type = part->wiring->sums;
     for (uint32_t i = 1; i < part->sharers; i++) sl_take_arrivals(part, part + i * part->sharer_stride, type);
+    if (part->population_count) SL_NAME(sl_step_models)(part, tick);
     SL_FOR_SUMS(type, sl_update, part, tick, SL_NAME(sl_sweep_one), SL_NAME(sl_sweep_many));
 }
-
-#undef reals
-#undef masks
-#undef SL_NAME
-#undef SL_TARGET
-#undef SL_LANES
-#undef SL_ABOVE
-#undef SL_LARGER
-#undef SL_WIDEN_16
-#undef SL_WIDEN_32
-#undef SL_SCALE_ADD

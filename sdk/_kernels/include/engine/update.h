@@ -53,9 +53,7 @@ SL_INLINE uint64_t sl_step_lanes(double *v, void *sums, double unit, const sl_li
     uint64_t above = 0;
     do {
         uint32_t lane = sl_take_bit(&lanes);
-        const double sum = type == SL_SHORT_SUMS   ? ((int16_t *)sums)[lane] * unit
-                           : type == SL_WHOLE_SUMS ? ((int32_t *)sums)[lane] * unit
-                                                   : ((double *)sums)[lane];
+        const double sum = sl_sum_at(sums, lane, unit, type);
         memset((char *)sums + lane * type, 0, type);
         double u = v[lane] + (sum + block->row[SL_BIAS][lane]);
         above |= (uint64_t)(u > block->row[SL_THRESHOLD][lane]) << lane;

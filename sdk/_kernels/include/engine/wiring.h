@@ -1,4 +1,4 @@
-/* Synapses as the engine stores them. A wiring never changes, so engines can share one.
+/* Synapses as the engine stores them. Engines can share a wiring in which nothing learns.
  *
  * The owned neurons are cut into parts, each for one thread or shared by a few. A part holds the
  * synapses that end in it, in bundles: those of one source with one delay. A bundle is delivered
