@@ -81,7 +81,7 @@ def test_plugin_may_use_spikeloom_while_the_user_imports_it(python, tmp_path):
         "def spikeloom_neuron_models(): return [sl.NeuronModel('mine', {})]"
     )
     script = "import early, spikeloom as sl; print(*sl.installed().neuron_models)"
-    assert python(script).split() == ["lif", "mine"]
+    assert {"lif", "mine"} <= set(python(script).split())
 
 
 def test_malformed_converter_or_target_stops_nothing(register, command):

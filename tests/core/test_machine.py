@@ -120,8 +120,10 @@ def test_bad_item_of_a_batch_is_named(chain):
 
 
 def test_feature_that_the_target_lacks_is_named(chain):
+    target = sl.target("reference")
+    target.features -= {"learning"}
     with pytest.raises(sl.UnsupportedError, match="does not offer 'learning'"):
-        sl.compile(chain).learned_circuit()
+        sl.compile(chain, target).learned_circuit()
 
 
 def test_unknown_option_is_refused():
