@@ -1,3 +1,5 @@
 """A circuit in 3-D, as one HTML file."""
 
-__all__: list[str] = []
+from spikeloom_workbench._view.writing import view
+
+__all__ = ["view"]

@@ -1,0 +1,73 @@
+"""The function `view`."""
+
+import os
+from collections.abc import Callable
+from numbers import Integral
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+import spikeloom as sl
+from spikeloom.files import replacing
+from spikeloom_workbench._view.document import document
+from spikeloom_workbench._view.excerpt import Excerpt
+from spikeloom_workbench._view.replay import Replay
+
+
+def view(
+    circuit: sl.Circuit | sl.Program | sl.Result,
+    path: str | os.PathLike[str],
+    *,
+    run: sl.Run | sl.Result | sl.Spikes | None = None,
+    ticks: int | None = None,
+    spikes: tuple[ArrayLike, ArrayLike] | None = None,
+    target: str | sl.Target = "reference",
+    seed: int = 0,
+    threads: int = 1,
+    title: str | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> list[str]:
+    """Write one HTML file that shows a circuit in 3-D, and return sentences on what it leaves out.
+
+    The page replays a finished `run`, or else a new one of `ticks` ticks with the input `spikes`.
+    A Result brings both its circuit and its run; make it with `record=True` to see every spike.
+
+    >>> circuit = sl.Circuit()
+    >>> ring = circuit.add("lif", 20, threshold=0.5)
+    >>> circuit.connect(ring, (ring + 1) % 20, delay=2)
+    >>> view(circuit, "ring.html", ticks=100, spikes=([0], [0]))
+    []
+    """
+    if isinstance(circuit, sl.Result):
+        run, circuit = circuit if run is None and ticks is None else run, circuit.circuit
+    elif isinstance(circuit, sl.Program):
+        circuit = circuit.link(target=target)
+    _check(circuit, path, run, ticks, spikes)
+    excerpt = Excerpt.of(circuit)
+    with replacing(path) as temporary:
+        temporary.touch()  # A folder that cannot be written should fail before a long run.
+        replay = None if run is None else Replay.of(run, excerpt)
+        if ticks is not None:
+            machine = sl.compile(circuit, target, seed=seed, threads=threads)
+            replay = Replay.record(machine, int(ticks), spikes, excerpt, progress)
+        notes = excerpt.notes() + (replay.notes() if replay else [])
+        text = document(Path(path).stem if title is None else str(title), excerpt, replay, notes)
+        temporary.write_bytes(text.encode("utf-8", "replace"))
+    return notes
+
+
+def _check(circuit: object, path: object, run: object, ticks: object, spikes: object) -> None:
+    if not isinstance(circuit, sl.Circuit):
+        raise sl.InputError(f"view takes a Circuit, a Program or a Result, not {circuit!r:.60}.")
+    if not circuit.neuron_count:
+        raise sl.InputError("The circuit has no neurons, so there is nothing to show.")
+    suffix = Path(path).suffix.lower() if isinstance(path, str | os.PathLike) else ""
+    if suffix not in (".html", ".htm"):
+        raise sl.InputError(f"Cannot write a view to {path}. Give a name that ends in .html.")
+    if ticks is None:
+        if spikes is not None:
+            raise sl.InputError("spikes is the input of a new run. Give its length with ticks.")
+    elif run is not None:
+        raise sl.InputError("Give either a finished run or the ticks of a new one, not both.")
+    elif isinstance(ticks, bool) or not isinstance(ticks, Integral) or not 0 < int(ticks) < 2**53:
+        raise sl.InputError(f"ticks must be a whole number from 1 to 2**53 - 1, not {ticks!r:.40}.")
