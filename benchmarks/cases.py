@@ -30,6 +30,8 @@ WORKLOADS: dict[str, Callable[[Generator, float], Network]] = {
     "wavefront": workloads.wavefront,
     "layers": workloads.layers,
     "mixed": workloads.mixed,
+    "stdp": workloads.stdp,
+    "poisson": workloads.poisson,
 }
 VARIATIONS: dict[str, Callable[[Generator, Part], None]] = {
     "plain": lambda rng, part: None,

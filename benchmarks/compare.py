@@ -49,7 +49,10 @@ def measure(case: Case, options: argparse.Namespace) -> Result:
         builds["spikeloom"] = min(builds["spikeloom"], Spikeloom(network).build.seconds)
     return {
         **asdict(case),
-        "agreement": agreement(case, [lap for own in laps.values() for lap in own]),
+        "agreement": agreement(
+            [lap for own in laps.values() for lap in own],
+            exact=network.repeats_exactly and case.variation != "float-weights",
+        ),
         "simulators": {
             name: {
                 "version": simulators[name].build.version,
@@ -62,16 +65,18 @@ def measure(case: Case, options: argparse.Namespace) -> Result:
     }
 
 
-def agreement(case: Case, laps: list[Lap]) -> str:
+def agreement(laps: list[Lap], *, exact: bool) -> str:
     """Say "exact" if each neuron fired equally often in all laps, else "close" or "DIFFER"."""
     if len({(lap.spikes, lap.checksum) for lap in laps}) == 1:
         return "exact"
     gap = max(abs(lap.spikes - laps[0].spikes) for lap in laps)
-    excused = case.variation == "float-weights" and gap <= FLOAT_TOLERANCE * laps[0].spikes
+    excused = not exact and gap <= FLOAT_TOLERANCE * laps[0].spikes
     return "close" if excused else "DIFFER"
 
 
 def _includes_nest(case: Case, options: argparse.Namespace) -> bool:
+    if case.workload in ("stdp", "poisson"):
+        return False  # Its driver has `lif` neurons and fixed synapses alone.
     affordable = case.workload not in ("wavefront", "mixed") and case.scale <= 1
     return options.nest_everywhere or (affordable and case.variation == "plain")
 
@@ -127,7 +132,7 @@ def main() -> None:
     print(f"Simulation loop, one thread, every spike recorded, best of {options.repeats}:\n")
     print(markdown([_loop_row(result) for result in results], labels=2))
     if any(result["agreement"] == "close" for result in results):
-        print(f"\nclose: the totals are within {FLOAT_TOLERANCE:.0%}, as float weights allow.")
+        print(f"\nclose: the totals are within {FLOAT_TOLERANCE:.0%}, as floats and chance allow.")
     if builds := [_build_row(result) for result in results if "nest" in result["simulators"]]:
         print(f"\nFrom arrays to the first tick:\n\n{markdown(builds, labels=2)}")
     save("peers", {"cpu_time": options.cpu_time, "results": results})

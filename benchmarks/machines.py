@@ -15,9 +15,18 @@ from benchmarks.peers.protocol import Build, Lap
 def to_circuit(network: Network) -> sl.Circuit:
     circuit = sl.Circuit()
     for first, part in network.placed():
-        circuit.add("lif", part.size, **cast(dict[str, Any], part.lif))
+        if part.sources:
+            circuit.add("poisson", part.sources, rate=part.rate)
+        lif = cast(dict[str, Any], part.lif_after_sources())
+        circuit.add("lif", part.size - part.sources, **lif)
         pre, post = (part.pre + first, part.post + first) if first else (part.pre, part.post)
-        circuit.connect(pre, post, weight=part.weight, delay=part.delay)
+        columns = pre, post, part.weight, part.delay
+        if part.stdp:
+            learns, rule = part.weight > 0, cast(dict[str, Any], part.stdp)
+            circuit.connect(*(values[learns] for values in columns), rule="pair_stdp", **rule)
+            circuit.connect(*(values[~learns] for values in columns))
+        else:
+            circuit.connect(*columns)
     return circuit
 
 

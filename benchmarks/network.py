@@ -28,6 +28,16 @@ class Part:
     delay: Ids
     forced: Ids = field(default_factory=lambda: np.empty((2, 0), np.int32))
     """The input spikes: a row of ticks, ascending, over a row of neurons."""
+    sources: int = 0
+    """So many of the first neurons are Poisson sources instead, which no synapse ends on."""
+    rate: float = 0.0
+    stdp: dict[str, float] | None = None
+    """The parameters of `pair_stdp`, by which the synapses of positive weight learn."""
+
+    def lif_after_sources(self) -> dict[str, float | Reals]:
+        return {
+            k: v[self.sources :] if isinstance(v, np.ndarray) else v for k, v in self.lif.items()
+        }
 
 
 @dataclass
@@ -44,6 +54,11 @@ class Network:
     @property
     def synapses(self) -> int:
         return sum(part.pre.size for part in self.parts)
+
+    @property
+    def repeats_exactly(self) -> bool:
+        """Whether simulators with other random numbers and other exponentials can agree on it."""
+        return not any(part.sources or part.stdp for part in self.parts)
 
     def placed(self) -> list[tuple[int, Part]]:
         """Pair each part with the number of its first neuron."""
@@ -67,6 +82,7 @@ class Network:
         total = self.ticks
         for part in self.parts:
             wiring = (part.pre, part.post, part.weight, part.delay, part.forced)
-            for values in (part.size, *part.lif.values(), *wiring):
+            others = (part.sources, part.rate, *(part.stdp or {}).values())
+            for values in (part.size, *part.lif.values(), *wiring, *others):
                 total = zlib.crc32(np.ascontiguousarray(values).data, total)
         return total

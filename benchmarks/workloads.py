@@ -1,8 +1,8 @@
 """The benchmark networks. Each stresses another side of a simulator.
 
-Every weight is a small multiple of a power of two, so a tick's arrivals have the same sum in any
-order. `scale` multiplies the number of neurons. Synapses come sorted by source and then by target,
-and no pair repeats.
+Every weight begins as a small multiple of a power of two, so a tick's arrivals have the same sum in
+any order. `scale` multiplies the number of neurons. Synapses come sorted by source and then by
+target, and no pair repeats.
 """
 
 import math
@@ -80,6 +80,28 @@ def mixed(rng: Generator, scale: float) -> Network:
     dense, idle = layers(rng, scale), wavefront(rng, scale)
     busy = _busy(rng, round(10_000 * scale), fan_out=80)
     return Network([*dense.parts, busy, *idle.parts], dense.ticks)
+
+
+def stdp(rng: Generator, scale: float) -> Network:
+    """Busy neurons whose excitatory synapses, four in five, learn by pair-based STDP."""
+    part = _busy(rng, round(10_000 * scale), fan_out=200)
+    part.stdp = {"potentiation": 2**-10, "depression": 1.05 * 2**-10, "low": 0.0, "high": 2**-4}
+    part.stdp |= {"pre_tau": 20.0, "post_tau": 20.0}
+    return Network([part], ticks=1000)
+
+
+def poisson(rng: Generator, scale: float) -> Network:
+    """As many Poisson sources as leaky neurons, which fire only as the sources drive them."""
+    half = max(round(10_000 * scale), 1)
+    drive = _random_graph(rng, half, fan_out=100, steps=(2**-8, 2**-8))
+    part = _random_graph(rng, half, fan_out=100, steps=(2**-8, -5 * 2**-8))
+    part.size, part.sources, part.rate = 2 * half, half, 0.03
+    part.pre = np.concatenate([drive.pre, part.pre + half])
+    part.post = np.concatenate([drive.post, part.post]) + half
+    part.weight = np.concatenate([drive.weight, part.weight])
+    part.delay = np.concatenate([drive.delay, part.delay])
+    part.lif.update(decay=3 * 2**-6, potential=0.0)
+    return Network([part], ticks=2000)
 
 
 def _busy(rng: Generator, size: int, fan_out: int) -> Part:

@@ -21,7 +21,11 @@ from benchmarks.peers.protocol import Build, Lap, serve
 class Brian2:
     def __init__(self, case: Case, tuned: bool) -> None:
         network = case.generate()
-        self._parts = len(network.parts)
+        self._monitors = [
+            f"{name}{index}"
+            for index, part in enumerate(network.parts)
+            for name in (["sources", "part"] if part.sources else ["part"])
+        ]
         self._project = Path("build", "brian2" if tuned else "brian2-untuned", str(case))
         self.build = Build(version("brian2"), self._compile(network, tuned))
 
@@ -32,7 +36,7 @@ class Brian2:
             subprocess.run(command, cwd=self._project, stdout=subprocess.DEVNULL, check=True)
             results = Path(folder)
             seconds = float((results / "last_run_info.txt").read_text().split()[0])
-            files = [next(results.glob(f"_array_part{k}_count_*")) for k in range(self._parts)]
+            files = [next(results.glob(f"_array_{name}_count_*")) for name in self._monitors]
             return Lap.of(seconds, np.concatenate([np.fromfile(f, np.int32) for f in files]))
 
     def _compile(self, network: Network, tuned: bool) -> float:

@@ -16,7 +16,7 @@ TICK = brian2.ms
 
 
 def compile_project(network: Network, directory: Path, tuned: bool) -> None:
-    """Generate and compile the project. Part k counts its spikes in the monitor `part{k}`.
+    """Generate and compile the project. Part k has the monitors `part{k}` and `sources{k}`.
 
     Unless `tuned`, the synapses are handed over as they come, which is what most users do.
     """
@@ -27,8 +27,14 @@ def compile_project(network: Network, directory: Path, tuned: bool) -> None:
     for index, part in enumerate(network.parts):
         group = _group(part)
         model.add(group, brian2.SpikeMonitor(group, name=f"part{index}"))
-        for chosen in _arrangement(part) if tuned else [np.arange(part.pre.size)]:
-            model.add(_synapses(part, group, chosen))
+        if part.sources:
+            sources = brian2.PoissonGroup(part.sources, -np.expm1(-part.rate) / TICK)
+            model.add(sources, brian2.SpikeMonitor(sources, name=f"sources{index}"))
+        driving, learning = part.pre < part.sources, (part.weight > 0) & bool(part.stdp)
+        for kind in filter(np.any, (driving, learning, ~driving & ~learning)):
+            rows = np.flatnonzero(kind)
+            for chosen in _arrangement(part, rows) if tuned else [rows]:
+                model.add(_synapses(part, sources if kind is driving else group, group, chosen))
         if part.forced.size:
             model.add(_stimulus(part, group))
     model.run(network.ticks * TICK, namespace={})
@@ -49,7 +55,7 @@ def _precompile_headers(folder: Path) -> None:
 
 def _group(part: Part) -> Any:
     """The bias moves into the threshold and the leak, which leaves one multiply-add a tick."""
-    lif = part.lif
+    lif = part.lif_after_sources()
     terms = {"level": lif["threshold"] - lif["bias"], "rest": lif["reset"]}
     moves = np.any(lif["decay"]) or np.any(lif["bias"])
     if moves:
@@ -57,7 +63,7 @@ def _group(part: Part) -> Any:
     # What all neurons share is compiled in as a literal.
     arrays = {name: value for name, value in terms.items() if np.ndim(value)}
     group = brian2.NeuronGroup(
-        part.size,
+        part.size - part.sources,
         "v : 1" + "".join(f"\n{name} : 1 (constant)" for name in arrays),
         threshold="v > level",
         reset="v = rest",
@@ -69,22 +75,25 @@ def _group(part: Part) -> Any:
     return group
 
 
-def _arrangement(part: Part) -> list[NDArray[np.intp]]:
+def _arrangement(part: Part, rows: NDArray[np.intp]) -> list[NDArray[np.intp]]:
     """Choose the synapses of each `Synapses` object so that those due together are adjacent."""
-    delays = np.unique(part.delay)
+    pre, delay = part.pre[rows], part.delay[rows]
+    delays = np.unique(delay)
     # An object for each delay is fastest by far, if a spike has many synapses in each.
-    if part.pre.size >= 16 * delays.size * part.size:
-        return [np.flatnonzero(part.delay == delay) for delay in delays]
-    return [np.lexsort((part.delay, part.pre))]
+    if rows.size >= 12 * delays.size * np.unique(pre).size:
+        return [rows[delay == each] for each in delays]
+    return [rows[np.lexsort((delay, pre))]]
 
 
-def _synapses(part: Part, group: Any, chosen: NDArray[np.intp]) -> Any:
+def _synapses(part: Part, source: Any, group: Any, chosen: NDArray[np.intp]) -> Any:
     """Weights land after the resets of the tick before they are due."""
     weight, delay = part.weight[chosen], part.delay[chosen]
     lag = (delay - 1) * TICK
-    options: dict[str, Any] = {}
+    options: dict[str, Any] = {"on_pre": "v_post += w"}
     columns = {}
-    if np.ptp(weight):
+    if part.stdp and weight[0] > 0:
+        options, columns["w"] = _stdp(**part.stdp), weight
+    elif np.ptp(weight):
         options["model"], columns["w"] = "w : 1 (constant)", weight
     else:
         options["namespace"] = {"w": weight[0]}
@@ -92,12 +101,30 @@ def _synapses(part: Part, group: Any, chosen: NDArray[np.intp]) -> Any:
         columns["delay"] = lag
     else:
         options["delay"] = lag[0]
-    synapses = brian2.Synapses(group, group, on_pre="v_post += w", **options)
+    synapses = brian2.Synapses(source, group, **options)
     synapses.pre.when = "after_resets"
-    synapses.connect(i=part.pre[chosen], j=part.post[chosen])
+    first = part.sources if source is group else 0
+    synapses.connect(i=part.pre[chosen] - first, j=part.post[chosen] - part.sources)
     for name, values in columns.items():
         setattr(synapses, name, values)
     return synapses
+
+
+def _stdp(
+    potentiation: float, depression: float, pre_tau: float, post_tau: float, low: float, high: float
+) -> dict[str, Any]:
+    """Event-driven traces. A spike lands a tick early here, for which the steps make up."""
+    bounds = f"{low}, {high}"
+    return {
+        "model": f"""w : 1
+            dx/dt = -x / ({pre_tau} * ms) : 1 (event-driven)
+            dy/dt = -y / ({post_tau} * ms) : 1 (event-driven)""",
+        "on_pre": f"""v_post += w
+            w = clip(w - y, {bounds})
+            x += {potentiation * np.exp(1 / pre_tau)}""",
+        "on_post": f"""w = clip(w + x, {bounds})
+            y += {depression * np.exp(-1 / post_tau)}""",
+    }
 
 
 def _stimulus(part: Part, group: Any) -> list[Any]:

@@ -3,8 +3,11 @@
 import json
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 
+from spikeloom.core.circuit import Circuit
 from spikeloom.core.errors import InputError
+from spikeloom.core.spikes import SpikesLike
 from spikeloom.core.target import Target, target
+from spikeloom.files import read_spikes
 
 
 def add_target_arguments(parser: ArgumentParser, *, running: bool = True) -> None:
@@ -40,6 +43,22 @@ def add_header_arguments(parser: ArgumentParser) -> None:
         action=BooleanOptionalAction,
         help="whether the table's first row names its columns; default: judged from the row",
     )
+
+
+def add_circuit_arguments(parser: ArgumentParser, *, running: bool = True) -> None:
+    """Add CIRCUIT and the target's flags, and if `running` also --spikes."""
+    parser.add_argument("circuit", metavar="CIRCUIT", help="a saved circuit or a description")
+    add_target_arguments(parser, running=running)
+    if running:
+        parser.add_argument("--spikes", metavar="IN.csv", help="forced spikes: tick,neuron")
+        add_header_arguments(parser)
+
+
+def forced_spikes(arguments: Namespace, circuit: Circuit) -> SpikesLike | None:
+    """Return the input that --spikes names, if any."""
+    if arguments.spikes is None:
+        return None
+    return read_spikes(arguments.spikes, neurons=circuit.neuron_count, header=arguments.header)
 
 
 def _value(text: str) -> object:

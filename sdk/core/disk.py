@@ -22,8 +22,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     final = Path(os.path.realpath(path))
     temporary = final.with_name(f".{uuid.uuid4().hex[:12]}{final.suffix[:20]}")
     try:
-        if final.exists() and not final.is_file():
-            raise FileError(f"Cannot write {path}: it is a folder or a device. Name a file.")
+        require_writable(path)
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
@@ -37,6 +36,18 @@ def replacing(path: PathLike) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def require_writable(path: PathLike) -> None:
+    """Refuse, before long work, a path that its result could not be written to."""
+    final = Path(os.path.realpath(path))
+    # Unlike those of Path, these do not raise for a name that is too long.
+    if os.path.exists(final) and not os.path.isfile(final):  # noqa: PTH110, PTH113
+        raise FileError(f"Cannot write {path}: it is a folder or a device. Name a file.")
+    if not (final.parent.is_dir() and os.access(final.parent, os.W_OK)):
+        raise FileError(
+            f"Cannot write {path}: its folder is missing or read-only. Check the folder."
+        )
 
 
 def write_export(directory: PathLike, files: Mapping[str, str | bytes]) -> list[Path]:

@@ -249,7 +249,8 @@ class Machine:
         if currents is not None:
             self._require("currents")
         inbox = self._inbox.adding(spikes, currents, now, self._outline.neuron_count)
-        stop_when_quiet &= inbox.last_tick < now + ticks
+        if stop_when_quiet and (inbox.last_tick >= now + ticks or self._policy_pending()):
+            stop_when_quiet = False
         job = Job(
             ticks, *inbox.before(now + ticks), record, progress, stop_when_quiet, stop_after, probe
         )
@@ -262,8 +263,10 @@ class Machine:
 
     def _quiet(self) -> bool:
         """Whether it is certain that nothing will fire again without more input."""
-        pending = any(policy.trigger.next(self.tick) is not None for policy in self._policies)
-        return self._inbox.last_tick < 0 and not pending and self._backend.quiet()
+        return self._inbox.last_tick < 0 and not self._policy_pending() and self._backend.quiet()
+
+    def _policy_pending(self) -> bool:
+        return any(policy.trigger.next(self.tick) is not None for policy in self._policies)
 
     def _probe(self, watch: Watch, ticks: int) -> Probe:
         if not isinstance(watch, Watch):

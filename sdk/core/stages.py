@@ -29,7 +29,6 @@ def advance_in_stages(backend: Backend, job: Job, policies: Sequence[Policy]) ->
                 ticks=tick - now,
                 spikes=spikes,
                 currents=currents,
-                stop_when_quiet=job.stop_when_quiet and due is None,
                 probe=probe.between(now, tick) if probe and backend.probes else None,
             )
             parts.append(backend.advance(stage))
@@ -39,7 +38,7 @@ def advance_in_stages(backend: Backend, job: Job, policies: Sequence[Policy]) ->
                 job.progress(tick)
         if isinstance(due, Policy):
             backend.set(due.neurons, due.changes)
-        elif probe and due is not None:
+        elif probe and isinstance(due, int):
             potentials = backend.potentials()[probe.neurons] if len(probe.neurons) else ()
             weights = backend.weights()[probe.weights] if len(probe.weights) else ()
             probe.samples[due] = np.append(potentials, weights)

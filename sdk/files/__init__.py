@@ -1,6 +1,6 @@
 """Reading and writing users' files."""
 
-from spikeloom.core.disk import replacing
+from spikeloom.core.disk import replacing, require_writable
 from spikeloom.files._spike_tables import read_spikes, write_spikes
 from spikeloom.files._table_columns import Column
 from spikeloom.files._table_output import write_table
@@ -15,6 +15,7 @@ __all__ = [
     "read_table",
     "read_text",
     "replacing",
+    "require_writable",
     "write_spikes",
     "write_table",
     "write_traces",

@@ -45,10 +45,12 @@ class Population:
         # Each thread's share begins a new chunk.
         cuts = np.searchsorted(members, [first for first, *_ in wiring.parts] + [2**31])
         starts = np.append(0, np.cumsum(-(-np.diff(cuts) // _CHUNK) * _CHUNK))
-        self._columns = np.arange(len(members)) + np.repeat(starts[:-1] - cuts[:-1], np.diff(cuts))
+        self._columns: Ints = np.arange(len(members)) + np.repeat(
+            starts[:-1] - cuts[:-1], np.diff(cuts)
+        )
         require_memory(24 * len(names) * int(starts[-1]), f"{len(members):,} {model.name} neurons")
         self._table = _aligned(len(names), int(starts[-1]))
-        self._rows = dict(zip(names, self._table, strict=True))
+        self._rows: dict[str, Floats] = dict(zip(names, self._table, strict=True))
         for name, row in self._rows.items():
             if name in model.parameters:
                 row[:] = circuit.neurons.parameters[name][ids[0]]
@@ -67,7 +69,7 @@ class Population:
         self._rouse(self._initially_uniform)
 
     def values(self, name: str) -> Floats:
-        return self._rows[name][self._columns]
+        return np.take(self._rows[name], self._columns)
 
     def state(self) -> dict[str, Floats]:
         return {name: self.values(name) for name in self._rows if name not in _EXCHANGE}
@@ -87,7 +89,7 @@ class Population:
         self._rouse((self._uniform - changes.keys()) | frozenset(changed))
 
     def addresses(self, name: str, which: Ints) -> Ints:
-        return self._rows[name].ctypes.data + 8 * self._columns[which]
+        return 8 * np.take(self._columns, which) + int(self._rows[name].ctypes.data)
 
     def step(self, tick: int, seed: int) -> None:
         """Run a tick of a model that is written in NumPy."""

@@ -6,8 +6,10 @@ import tracemalloc
 import numpy as np
 
 from spikeloom.core.circuit import Circuit
+from spikeloom.core.running import check
 from spikeloom.core.spikes import Spikes
 from spikeloom.core.target import Target
+from spikeloom.core.watching import Watch
 from spikeloom.testing._plain import plain_run
 from spikeloom.testing._trial import Case, exact_machine, random_circuit, require, require_spikes
 
@@ -91,6 +93,9 @@ def potentials_are_the_plain_models(target: Target) -> None:
         machine.run(60, spikes=spikes)
         expected = plain_run(circuit, 60, spikes=spikes)[1]
         require(np.array_equal(machine.potentials, expected), "the potentials differ")
+        machine.reset()
+        traces = machine.run(70, spikes=spikes, watch=Watch(potentials=True, every=59)).traces
+        require(traces and np.array_equal(traces.potentials[1], expected), "the samples differ")
 
 
 def currents_add_to_potentials(target: Target) -> None:
@@ -113,6 +118,34 @@ def set_lasts_until_the_reset(target: Target) -> None:
         require_spikes(machine.run(4).spikes, [(4, 1), (6, 1)])
         machine.reset()
         require_spikes(machine.run(7).spikes, [])
+
+
+def policies_are_refused_or_carried_out(target: Target) -> None:
+    circuit = Circuit()
+    circuit.add("lif", 2, threshold=1)
+    circuit.schedule(3, 1, bias=1)
+    if "set" in target.features:
+        require_spikes(exact_machine(circuit, target).run(7).spikes, [(4, 1), (6, 1)])
+    else:
+        require(check(circuit, target).verdict == "unsupported", "a policy must be refused")
+
+
+def other_models_are_not_taken_for_lif(target: Target) -> None:
+    relu, subtracting = Circuit(), Circuit()
+    relu.connect(relu.add("lif"), relu.add("relu"), weight=3)
+    subtracting.connect(subtracting.add("lif"), subtracting.add("extended_lif", subtract=1), 3)
+    for circuit, ticks in ((relu, [1, 2, 3]), (subtracting, [1, 2])):
+        if check(circuit, target).verdict == "exact":
+            run = exact_machine(circuit, target).run(6, spikes=(0, 0), record=[1])
+            require_spikes(run.spikes, [(tick, 1) for tick in ticks])
+
+
+def learning_is_not_ignored(target: Target) -> None:
+    circuit = Circuit()
+    circuit.connect(*circuit.add("lif", 2), weight=0, rule="pair_stdp", potentiation=2)
+    if check(circuit, target).verdict == "exact":
+        run = exact_machine(circuit, target).run(6, spikes=([0, 1, 3], [0, 1, 0]), record=[1])
+        require_spikes(run.spikes, [(1, 1), (4, 1)])
 
 
 def batch_equals_fresh_runs(target: Target) -> None:
@@ -154,6 +187,9 @@ CASES: list[Case] = [
     potentials_are_the_plain_models,
     currents_add_to_potentials,
     set_lasts_until_the_reset,
+    policies_are_refused_or_carried_out,
+    other_models_are_not_taken_for_lif,
+    learning_is_not_ignored,
     batch_equals_fresh_runs,
     snapshot_can_be_restored_again_and_again,
     export_writes_files_and_leaves_the_machine_alone,

@@ -128,3 +128,39 @@ def test_raster_draws_every_spike_and_shows_names_as_text(tmp_path):
     drawn = np.concatenate([line.get_xydata() for line in axes.lines])
     assert drawn.tolist() == [[1, 0], [2, 1], [3, 0], [5, 0], [5, 1]]
     assert [text.get_text() for text in axes.texts] == [r"$\nonsense$"]
+
+
+def test_run_resumes_learns_and_samples(command, tmp_path):
+    circuit = sl.Circuit()
+    sources = circuit.add("poisson", 3, rate=0.3, brick="in")
+    circuit.connect(sources, circuit.add("lif", brick="out"), 0.4, 3, rule="pair_stdp")
+    sl.save(circuit, tmp_path / "net.loom")
+    whole = sl.compile(circuit)
+    expected = whole.run(40).spikes
+    first = command("run", "net.loom", "--ticks", 25, "--snapshot", "state")[1]
+    watch = "--traces", "t.csv", "--potentials", "0-1", "out", "--weights", "--every", 13
+    second = command(
+        "run", "net.loom", "--ticks", 15, "--resume", "state", "--learned", "new.loom", *watch
+    )[1]
+    assert first.split()[1:] + second.split()[1:] == [
+        f"{t},{n}" for t, n in zip(*expected, strict=True)
+    ]
+    assert np.array_equal(sl.load(tmp_path / "new.loom").synapses.weight, whole.weights)
+    header, *rows = (tmp_path / "t.csv").read_text().splitlines()
+    assert header == "tick,potential 0,potential 1,potential 3,weight 0,weight 1,weight 2"
+    assert list(map(float, rows[1].split(","))) == [39, 0, 0, whole.potentials[3], *whole.weights]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--weights"], "--traces OUT.csv goes with"),
+        (["--snapshot", "no/such/folder"], "its folder is missing"),
+        (["--resume", "net.loom"], "is not a snapshot file"),
+        (["--traces", "t.csv", "--potentials", "1-99999999999"], "names neuron 99999999999"),
+    ],
+)
+def test_run_refuses_wrong_files_and_samples_before_it_begins(command, arguments, message):
+    status, out, err = command("run", "net.loom", "--ticks", 10**15, *arguments)
+    assert (status, out) == (2, "")
+    assert message in err

@@ -1,0 +1,103 @@
+"""The command `run`."""
+
+import re
+import sys
+from argparse import ArgumentParser, Namespace
+
+import numpy as np
+
+from spikeloom.cli._options import add_circuit_arguments, chosen_target, forced_spikes
+from spikeloom.cli._progress import progress_line
+from spikeloom.core import running
+from spikeloom.core.arguments import Ints, neuron_ids
+from spikeloom.core.circuit import Circuit
+from spikeloom.core.disk import replacing, require_writable
+from spikeloom.core.errors import InputError
+from spikeloom.core.extensions import Command
+from spikeloom.core.watching import Watch, chosen_neurons
+from spikeloom.files import write_spikes, write_traces
+from spikeloom.files._circuits import load, save
+from spikeloom.files._snapshots import load_snapshot
+from spikeloom.plots import picture_format, plot_raster
+
+
+def _arguments(parser: ArgumentParser) -> None:
+    add_circuit_arguments(parser)
+    parser.add_argument("--ticks", type=int, required=True, metavar="N", help="how many to run")
+    parser.add_argument(
+        "--all", action="store_true", help="print every neuron's spikes, even if there are outputs"
+    )
+    parser.add_argument("--plot", metavar="PICTURE", help="also draw a raster (.png, .svg, .pdf)")
+    parser.add_argument("--learned", metavar="FILE", help="save the circuit with its new weights")
+    parser.add_argument("--snapshot", metavar="FILE", help="save the whole state after the run")
+    parser.add_argument("--resume", metavar="FILE", help="go on from such a snapshot")
+    watching = parser.add_argument_group("sampling potentials and weights")
+    watching.add_argument("--traces", metavar="OUT.csv", help="where to write the samples")
+    watching.add_argument(
+        "--potentials", nargs="+", default=[], metavar="NEURONS", help="as in 3 10-19 hidden"
+    )
+    watching.add_argument("--weights", action="store_true", help="of all synapses that learn")
+    watching.add_argument("--every", type=int, default=1, metavar="N", help="ticks; default: 1")
+
+
+def _run(arguments: Namespace) -> None:
+    if arguments.plot:
+        picture_format(arguments.plot)
+    for path in filter(
+        None, (arguments.plot, arguments.learned, arguments.snapshot, arguments.traces)
+    ):
+        require_writable(path)
+    target, circuit = chosen_target(arguments), load(arguments.circuit)
+    spikes, watch = forced_spikes(arguments, circuit), _watch(arguments, circuit)
+    machine = running.compile(circuit, target, seed=arguments.seed, threads=arguments.threads)
+    if arguments.learned:
+        machine._require("learning")
+    if arguments.snapshot:
+        machine._require("snapshots")
+    if arguments.resume:
+        machine.restore(load_snapshot(arguments.resume))
+    with progress_line("tick", machine.tick + arguments.ticks) as progress:
+        record = arguments.all or None
+        run = machine.run(
+            arguments.ticks, spikes=spikes, record=record, watch=watch, progress=progress
+        )
+    # Files first, since a reader that closes the pipe ends the command.
+    if arguments.snapshot:
+        save(machine.snapshot(), arguments.snapshot)
+    else:
+        machine._finished(run)
+    if arguments.learned:
+        save(machine.learned_circuit(), arguments.learned)
+    if run.traces:
+        with replacing(arguments.traces) as temporary, temporary.open("w", newline="") as file:
+            write_traces(file, run.traces)
+    if arguments.plot:
+        plot_raster(run, arguments.plot, circuit=circuit)
+    write_spikes(sys.stdout, *run.spikes)
+    print(run.cost, file=sys.stderr)
+
+
+def _watch(arguments: Namespace, circuit: Circuit) -> Watch | None:
+    if bool(arguments.traces) != bool(arguments.potentials or arguments.weights):
+        raise InputError("--traces OUT.csv goes with --potentials or --weights. Give both.")
+    if not arguments.traces:
+        return None
+    neurons = [_neurons(word, circuit) for word in arguments.potentials]
+    potentials = np.concatenate(neurons) if neurons else False
+    return Watch(potentials=potentials, weights=arguments.weights, every=arguments.every)
+
+
+def _neurons(word: str, circuit: Circuit) -> Ints:
+    if not re.fullmatch(r"[0-9]{1,18}(-[0-9]{1,18})?", word):
+        return chosen_neurons(circuit, word, "--potentials")
+    ends = neuron_ids(list(map(int, word.split("-"))), "--potentials", circuit.neuron_count)
+    return np.arange(ends.min(), ends.max() + 1)
+
+
+RUN = Command(
+    "run",
+    "run a circuit and print its spikes as CSV",
+    "spikeloom run net.loom --ticks 500 --spikes in.csv",
+    _arguments,
+    _run,
+)
