@@ -14,9 +14,9 @@ def positive(value: object, what: str) -> float:
 
 
 def whole(value: object, what: str, least: int = 1) -> int:
-    number = positive(value, what)
+    number = math.nan if isinstance(value, bool) or not isinstance(value, Real) else float(value)
     if not number.is_integer() or number < least:
-        raise sl.InputError(f"{what} must be a whole number, at least {least}, not {value!r}.")
+        raise sl.InputError(f"{what} must be a whole number, at least {least}, not {value!r:.40}.")
     return int(number)
 
 

@@ -78,10 +78,9 @@ def add_competition(
     if form != "normalised":
         return Competition(inhibitors, *np.empty((3, 0), np.int64))
 
-    # A limiter holds the mean at its own rate, so each aims a quarter of the way into the band.
-    low, high = band
-    upper = _add_limiters(circuit, competing, +1, high - (high - low) / 4, clock, brick)
-    lower = _add_limiters(circuit, competing, -1, low + (high - low) / 4, clock, brick)
+    low, high = limiter_rates(band)
+    upper = _add_limiters(circuit, competing, +1, high, clock, brick)
+    lower = _add_limiters(circuit, competing, -1, low, clock, brick)
     exciters = circuit.add("relu", len(lower), brick=brick)
     circuit.connect(upper[competing.group], inhibitors)
     circuit.connect(lower, exciters)
@@ -98,6 +97,12 @@ def checked_band(band: tuple[float, float]) -> tuple[float, float]:
     if low > high:
         raise sl.InputError(f"band runs from {low} down to {high}. Give the low end first.")
     return low, high
+
+
+def limiter_rates(band: tuple[float, float]) -> tuple[float, float]:
+    """A limiter holds the mean at its own rate, so each aims a quarter of the way into the band."""
+    low, high = band
+    return low + (high - low) / 4, high - (high - low) / 4
 
 
 def _add_limiters(
