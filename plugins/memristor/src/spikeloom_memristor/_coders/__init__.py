@@ -1,3 +1,1 @@
-"""Sparse coders."""
-
-__all__: list[str] = []
+"""Sparse coders: estimators, the hardware that each stands for, and its kernels."""

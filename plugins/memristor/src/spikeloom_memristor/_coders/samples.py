@@ -1,0 +1,73 @@
+"""Checks samples, sums them up for calibration, and hands them out a few at a time."""
+
+import hashlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+import spikeloom as sl
+from spikeloom_memristor._arrays.arguments import Floats, Ints
+
+_VALUES_AT_A_TIME = 2**17
+
+
+def check_range(samples: NDArray[Any], what: str, low: float, high: float, remedy: str) -> None:
+    """Refuse values outside [low, high], without copying or converting the samples."""
+    if samples.min() >= low and samples.max() <= high:
+        return
+    for wrong, problem, advice in (
+        (~np.isfinite(samples), "must hold no NaN or inf", "Drop such samples, or fill them in."),
+        (
+            (samples < 0) & (low == 0),
+            "must not be negative",
+            "Negative values in data need shifting.",
+        ),
+        ((samples < low) | (samples > high), f"must be from {low:g} to {high:g}", remedy),
+    ):
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0]
+            raise sl.InputError(
+                f"{what} {problem}, but row {row}, column {column} is {samples[row, column]}. "
+                f"{advice}"
+            )
+
+
+def batches(samples: NDArray[Any], scale: float, order: Ints | None = None) -> Iterator[Floats]:
+    """Yield the rows of `samples / scale` in `order`, in pieces that stay in the cache."""
+    size = max(1, _VALUES_AT_A_TIME // max(samples.shape[1], 128))
+    for first in range(0, len(samples if order is None else order), size):
+        rows = slice(first, first + size)
+        chosen = samples[rows if order is None else order[rows]]
+        yield np.divide(chosen, scale, dtype=np.float64, order="C").clip(-1, 1)
+
+
+def keys_of(samples: Floats) -> Ints:
+    """Return a number for each sample to draw its noise by, so that its batch does not matter."""
+    # At 16 bits, float32 and float64 copies of a picture get the same key.
+    coarse = np.rint(samples * 65535).astype("<i4")
+    digests = b"".join(hashlib.sha1(row, usedforsecurity=False).digest()[:8] for row in coarse)
+    return (np.frombuffer(digests, "<u8") >> 3).astype(np.int64)
+
+
+class Moments(NamedTuple):
+    """Means over all values x of `count` samples. g is x as a floored device holds it."""
+
+    count: int = 0
+    magnitude: float = 0.0
+    square: float = 0.0
+    g: float = 0.0
+    gx: float = 0.0
+
+    def including(self, samples: NDArray[Any], scale: float, floor: float) -> Self:
+        sums = self.count * np.array(self[1:])
+        for x in batches(samples, scale):
+            g = np.maximum(x, floor)
+            sums += np.array([abs(x).sum(), (x * x).sum(), g.sum(), (g * x).sum()]) / x.shape[1]
+        count = self.count + len(samples)
+        if sums[1] / count < 1e-40:
+            raise sl.InputError(
+                "Every sample is blank, so there is nothing to calibrate on. Give more data."
+            )
+        return type(self)(count, *(sums / count).tolist())

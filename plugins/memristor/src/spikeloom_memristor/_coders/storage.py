@@ -1,0 +1,110 @@
+"""Fitted coders on disk: a NumPy archive of plain arrays, with a header in JSON."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, is_dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import spikeloom as sl
+from spikeloom.files import replacing
+from spikeloom_memristor._arrays import Device, Faults
+from spikeloom_memristor._arrays.arguments import positive, reals, whole
+from spikeloom_memristor._coders.dictionary import Dictionary
+from spikeloom_memristor._coders.samples import Moments
+
+_FORMAT, _VERSION = "spikeloom sparse coder", 1
+ARCHIVE_DAMAGE = (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+
+class Stored(NamedTuple):
+    parameters: dict[str, Any]
+    seed: int
+    moments: Moments
+    dictionary: Dictionary
+    feature_names: NDArray[Any] | None
+
+
+def write(path: str | os.PathLike[str], kind: str, stored: Stored) -> None:
+    arrays, names = vars(stored.dictionary).copy(), stored.feature_names
+    header = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "coder": kind,
+        "parameters": {**stored.parameters, "random_state": stored.seed},
+        "moments": stored.moments._asdict(),
+        "samples_seen": arrays.pop("samples_seen"),
+        "feature_names": None if names is None else names.tolist(),
+    }
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        np.savez_compressed(file, header=json.dumps(header, default=_plain).encode(), **arrays)
+
+
+@contextmanager
+def reading(path: str | os.PathLike[str], kind: str) -> Iterator[Stored]:
+    """Yield what is stored. A value that the block then refuses is blamed on the file too."""
+    try:
+        with Path(path).open("rb") as file:
+            arrays = _checked_archive(np.lib.npyio.NpzFile(file, allow_pickle=False), path)
+            header = json.loads(arrays["header"].item())
+            if header["format"] == _FORMAT and header["version"] != _VERSION:
+                raise sl.FileError(
+                    f"{path} is version {header['version']!r:.20} of its format, but this reads "
+                    f"version {_VERSION}. Upgrade spikeloom-memristor."
+                )
+            if (found := header["coder"]) != kind:
+                raise sl.FileError(f"{path} holds an {found:.20}. Use {found:.20}.load.")
+            yield _stored(header, arrays)
+    except OSError as error:
+        raise sl.FileError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    except (TypeError, LookupError, AttributeError, *ARCHIVE_DAMAGE) as error:
+        raise sl.FileError(
+            f"{path} is damaged, or is not a saved {kind}. Save the coder again."
+        ) from error
+
+
+def _checked_archive(arrays: Any, path: str | os.PathLike[str]) -> Any:
+    size = sum(member.file_size for member in arrays.zip.infolist())
+    sl.require_memory(2 * size, f"Reading {path}", "Use a computer with more.")
+    return arrays
+
+
+def _stored(header: Mapping[str, Any], arrays: Mapping[str, Any]) -> Stored:
+    parameters, seen = dict(header["parameters"]), whole(header["samples_seen"], "seen", 0, 2**60)
+    for name, kind in ("device", Device), ("faults", Faults):
+        if isinstance(parameters[name], dict):
+            parameters[name] = kind(**parameters[name])
+    atoms, gradients, steps = (
+        np.ascontiguousarray(reals(arrays[name], name, low, 1e100, ""))
+        for name, low in (("atoms", -1), ("mean_square_gradients", 0), ("mean_square_steps", 0))
+    )
+    last_active = reals(arrays["last_active"], "last_active", 0, seen, "").astype(np.int64)
+    # The kernels trust these shapes.
+    if not (atoms.shape == gradients.shape == steps.shape == (last_active.size, atoms.shape[1])):
+        raise ValueError("the arrays do not fit together")
+    means = dict(header["moments"])
+    count = whole(means.pop("count"), "count", 1, 2**60)
+    if not all(-1 <= value <= 1 for value in means.values()):
+        raise ValueError("a mean is out of range")
+    moments, names = Moments(count, **means), header["feature_names"]
+    positive(moments.magnitude * moments.square**0.25, "brightness")
+    return Stored(
+        parameters,
+        whole(parameters["random_state"], "seed", 0, 2**64 - 1),
+        moments,
+        Dictionary(atoms, gradients, steps, last_active.ravel(), seen),
+        None if names is None else np.array(names, object).reshape(atoms.shape[1]),
+    )
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        return asdict(value)
+    return np.asarray(value, None if isinstance(value, np.generic) else float).tolist()
