@@ -14,6 +14,7 @@ figure. These keywords mean the same wherever they appear:
 from spikeloom.plots._figures import new_figure, picture_format, save_figure
 from spikeloom.plots._measures import firing_rates, signal_to_noise, window_counts
 from spikeloom.plots._raster import plot_raster
+from spikeloom.plots._traces import plot_traces, plot_weights
 from spikeloom.plots._windows import plot_rates, plot_signal_to_noise, plot_window_counts
 
 __all__ = [
@@ -23,6 +24,8 @@ __all__ = [
     "plot_raster",
     "plot_rates",
     "plot_signal_to_noise",
+    "plot_traces",
+    "plot_weights",
     "plot_window_counts",
     "save_figure",
     "signal_to_noise",

@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from spikeloom.core.arguments import MAX_NEURONS, Ints, neuron_ids, whole_number
 from spikeloom.core.circuit import Circuit
-from spikeloom.core.errors import InputError, unknown_name
+from spikeloom.core.errors import InputError
 from spikeloom.core.machine import Run
 from spikeloom.core.memory import require_memory
 from spikeloom.core.program_machine import Result
 from spikeloom.core.spikes import Spikes
 from spikeloom.core.tables import Labels
+from spikeloom.core.watching import chosen_neurons
 
 Recorded: TypeAlias = Run | Result | Spikes
 Chosen: TypeAlias = ArrayLike | str | Sequence[str] | Mapping[Any, ArrayLike | str] | None
@@ -130,6 +131,13 @@ class Recording:
         return np.bincount(self.rows, minlength=len(self.choice.ids))
 
 
+def tick_range(ticks: tuple[int, int]) -> tuple[int, int]:
+    if np.shape(ticks) != (2,):
+        raise InputError(f"ticks must be a pair (start, end), not {ticks!r:.60}.")
+    start = whole_number(ticks[0], "The start of ticks")
+    return start, whole_number(ticks[1], "The end of ticks", start + 1)
+
+
 def _span(run: Recorded, when: Ints, ticks: tuple[int, int] | None) -> tuple[int, int]:
     if isinstance(run, Spikes):
         start, end = 0, int(when.max(initial=0)) + 1
@@ -137,10 +145,7 @@ def _span(run: Recorded, when: Ints, ticks: tuple[int, int] | None) -> tuple[int
         start, end = (run.start, run.end) if isinstance(run, Run) else (0, run.cost.ticks)
     if ticks is None:
         return start, end
-    if np.shape(ticks) != (2,):
-        raise InputError(f"ticks must be a pair (start, end), not {ticks!r:.60}.")
-    first = whole_number(ticks[0], "The start of ticks")
-    last = whole_number(ticks[1], "The end of ticks", first + 1)
+    first, last = tick_range(ticks)
     if not isinstance(run, Spikes) and (first < start or last > end):
         raise InputError(f"ticks is ({first}, {last}), but the run covers only ({start}, {end}).")
     return first, last
@@ -157,17 +162,12 @@ def _as_groups(neurons: Any) -> Mapping[Hashable, Any]:
 
 
 def _ids(members: Any, circuit: Circuit | None) -> Ints:
-    if not isinstance(members, str):
-        count = MAX_NEURONS if circuit is None else circuit.neuron_count
-        listed = sorted(members) if isinstance(members, set | frozenset) else members
-        return neuron_ids(listed, "neurons", count).astype(np.int64).ravel()
-    if circuit is None:
+    if circuit is not None:
+        return chosen_neurons(circuit, members, "neurons")
+    if isinstance(members, str):
         raise InputError(f"To choose the brick {members!r} by name, give circuit= too.")
-    bricks = circuit.neurons.brick
-    within = np.array([f"{name or ''}/".startswith(f"{members}/") for name in bricks.values])
-    if not within.any():
-        raise unknown_name("brick", members, filter(None, bricks.values))
-    return np.flatnonzero(within[bricks.index])
+    listed = list(members) if isinstance(members, set | frozenset) else members
+    return neuron_ids(listed, "neurons", MAX_NEURONS).astype(np.int64).ravel()
 
 
 def _check_groups(ids: Ints, groups: Mapping[Hashable, Ints]) -> None:

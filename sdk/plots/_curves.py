@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from spikeloom.plots._look import COLOURS, colour, legend, plain
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Namer: TypeAlias = Callable[[NDArray[Any]], Sequence[object]]
 _MOST_NAMED_ROWS = 32
 
 
@@ -22,7 +23,7 @@ def draw_curves(
     ticks: NDArray[Any],
     values: Floats,
     quantity: str,
-    name_of: Callable[[NDArray[Any]], Sequence[object]],
+    name_of: Namer,
     kind: str,
 ) -> None:
     """Draw each column of `values`, which is one `kind` of thing; `name_of` names some columns."""
@@ -44,6 +45,15 @@ def draw_curves(
     rows = np.arange(0, count, -(-count // _MOST_NAMED_ROWS))
     axes.set_yticks(rows, [plain(name) for name in name_of(rows)], fontsize=8, parse_math=False)
     axes.set_ylabel(kind)
+
+
+def draw_bundle(axes: Axes, ticks: NDArray[Any], values: NDArray[Any], **style: Any) -> None:
+    """Draw each column as a thin line without a name, and far faster than `plot` would."""
+    from matplotlib.collections import LineCollection
+
+    points = np.stack(np.broadcast_arrays(ticks, values.T), axis=-1)
+    axes.add_collection(LineCollection(list(points), linewidths=0.8, zorder=1, **style))
+    axes.autoscale_view()
 
 
 def value_axis(axes: Axes, quantity: str) -> None:

@@ -62,7 +62,7 @@ def plot_raster(
     named = choice.circuit is not None and choice.circuit.neurons.names is not None
     most = _MOST_ROWS if needs_rows or neurons is not None else _MOST_ROWS_UNASKED * named
     if 0 < count <= most:
-        (axes,) = panels(axes, size=(9, max(3, 1 + _ROW_INCHES * count)))
+        (axes,) = panels(axes, size=(9, max(2, 1 + _ROW_INCHES * count)))
         totals = recording.totals()
         marked = choice.winning_rows(winners, totals)
         _draw_rows(axes, when, rows, marked)
@@ -101,7 +101,7 @@ def _band_groups(axes: Axes, choice: Choice) -> None:
     ends = np.append(starts[1:], len(choice.ids))
     for start, end in zip(starts[1::2], ends[1::2], strict=True):
         axes.axhspan(start - 0.5, end - 0.5, color="C0", alpha=0.09, lw=0)
-    groups = [choice.groups[start] for start in starts]
+    groups = [choice.groups[start] for start in starts.tolist()]
     if all(group is None for group in groups):
         return
     widest = max(label.get_window_extent().width for label in axes.get_yticklabels())

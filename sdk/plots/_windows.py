@@ -12,7 +12,7 @@ from spikeloom.core.circuit import Circuit
 from spikeloom.core.disk import PathLike
 from spikeloom.core.errors import InputError
 from spikeloom.plots._choice import Chosen, Names, Recorded, Recording, Winners
-from spikeloom.plots._curves import draw_curves, value_axis
+from spikeloom.plots._curves import draw_bundle, draw_curves, value_axis
 from spikeloom.plots._figures import save_figure
 from spikeloom.plots._look import COLOURS, FAINT, colour, finish, legend, panels, plain, time_axis
 from spikeloom.plots._measures import checked_window, counts_of, names_groups, rates_of, ratios_of
@@ -103,7 +103,7 @@ def plot_window_counts(
         label = "spikes" if group is None else f"{plain(group)}\nspikes"
         line[0].set_ylabel(label, parse_math=False)
         named = ranked[:COLOURS]
-        legend(line[-1], line[-1].lines[-len(named) :], choice.names(names, named))
+        legend(line[-1], list(line[-1].lines)[-len(named) :], choice.names(names, named))
     figure = grid[0].figure.figure
     if title and len(grid) > 1:
         figure.suptitle(title, parse_math=False)
@@ -151,16 +151,12 @@ def plot_signal_to_noise(
 
 
 def _draw_counts(axes: Axes, middles: Floats, counts: Ints, rows: Ints, marked: Ints) -> None:
-    rest = counts[:, COLOURS:]
-    if rest.size:  # One line with gaps, since thousands of lines are slow.
-        gapped = np.vstack([rest, np.full(rest.shape[1], np.nan)])
-        axes.plot(
-            np.tile(np.append(middles, np.nan), rest.shape[1]), gapped.T.ravel(), FAINT, lw=0.6
-        )
+    if len(rows) > COLOURS:
+        draw_bundle(axes, middles, counts[:, COLOURS:], color=FAINT)
     for rank, row in enumerate(rows[:COLOURS]):
         width, marker = 2.6 if row in marked else 1.1, "o" if len(middles) <= 30 else ""
-        style = {"lw": width, "marker": marker, "ms": 1.5 + width, "zorder": 3 - rank / COLOURS}
-        axes.plot(middles, counts[:, rank], c=colour(rank), **style)
+        (line,) = axes.plot(middles, counts[:, rank], lw=width, marker=marker, ms=1.5 + width)
+        line.set(color=colour(rank), zorder=3 - rank / COLOURS)
     value_axis(axes, "")
     axes.set_ylim(0, 1.05 * max(counts.max(), 1))
     axes.locator_params("y", integer=True)
