@@ -124,8 +124,9 @@ def test_the_mouse_hovers_selects_rotates_and_zooms(show):
     assert gap(page) == pytest.approx(-first, abs=6)
     page.get_by_role("button", name="Reset view").click()
     page.mouse.move(600, 280)
-    page.mouse.wheel(0, 100)
-    page.wait_for_selector("#stage[aria-busy=true]")
+    page.evaluate("addEventListener('wheel', () => (window.wheeled = true))")
+    page.mouse.wheel(0, 100)  # Returns before the page has seen the event.
+    page.wait_for_function("window.wheeled")
     assert gap(page) == pytest.approx(first / 1.3, abs=6)
 
 

@@ -52,7 +52,7 @@ def _read(name: str) -> str:
 def _neurons(excerpt: Excerpt, layout: Layout) -> dict[str, Any]:
     circuit, ids = excerpt.circuit, excerpt.neurons
     table, count = circuit.neurons.take(ids), circuit.neuron_count
-    names = [] if table.names is None else table.names
+    names = [] if table.names is None else table.names.tolist()
     return {
         "total": count,
         "ids": packed(ids, "Uint32"),

@@ -25,7 +25,7 @@ class Layout:
     def of(cls, excerpt: Excerpt) -> Self:
         count, positions = len(excerpt.neurons), excerpt.circuit.neurons.positions
         points = np.full((count, 3), np.nan) if positions is None else positions[excerpt.neurons]
-        missing, notes = np.isnan(points).any(axis=1), []
+        missing, notes = np.isnan(points[:, 0]), []
         if not missing.all():
             points[~missing], moved = _spread(_normalised(points[~missing]))
             if moved:
@@ -114,14 +114,15 @@ def _blocks(excerpt: Excerpt, ids: Ints) -> Ints:
 
 def _on_a_wall(extents: Floats) -> Floats:
     """Set blocks among which there is no flow in a grid that faces the viewer."""
-    row, column = np.divmod(np.arange(len(extents)), int(np.ceil(np.sqrt(1.5 * len(extents)))))
-    cells = 1.25 * extents + 3
-    x = _side_by_side(column, np.maximum(cells[:, 0], cells[:, 2]))[0]
-    return np.column_stack([x, -_side_by_side(row, cells[:, 1])[0], np.zeros(len(x))])
+    widths, heights = 1.25 * extents[:, ::2].max(axis=1) + 3, 1.25 * extents[:, 1] + 3
+    across = int(np.ceil(np.sqrt(1.5 * len(extents) * heights.max() / widths.max())))
+    row, column = np.divmod(np.arange(len(extents)), across)
+    x, y = _side_by_side(column, widths)[0], -_side_by_side(row, heights)[0]
+    return np.column_stack([x, y, np.zeros(len(x))])
 
 
 def _in_stages(extents: Floats, stage: Ints) -> Floats:
-    """Set the stages side by side along x, each as a grid of its blocks; wrap a long row."""
+    """Set the stages side by side along x, each as a grid of its blocks; a long row winds."""
     centres, rooms = np.empty_like(extents), []
     for number in range(int(stage.max()) + 1):
         own = np.flatnonzero(stage == number)
@@ -137,8 +138,8 @@ def _in_stages(extents: Floats, stage: Ints) -> Floats:
     middles = np.cumsum(lengths) - lengths / 2
     line, x = np.divmod(middles, lengths.sum() / lines)
     line = line.astype(np.int64)
-    centres[:, 0] = x[stage]
-    centres[:, 1] -= _side_by_side(line, heights + 2)[0][stage]
+    centres[:, 0] = np.where(line % 2, lengths.sum() / lines - x, x)[stage]
+    centres[:, 1] -= _side_by_side(line, 1.5 * heights + 2)[0][stage]
     return centres
 
 

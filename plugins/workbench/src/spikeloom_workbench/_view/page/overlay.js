@@ -37,7 +37,7 @@ function drawSpikes(context, { replay, camera, colouring, circuit, visible }) {
   for (const [age, neurons] of replay.recent(span)) {
     const plain = glows + neurons.length > MOST_GLOWS;
     context.fillStyle = "#ffffff";
-    context.globalAlpha = age < 1 ? 1 : 0.6 * (1 - age / span);
+    context.globalAlpha = age < 1 ? 1 : (plain ? 0.2 : 0.6) * (1 - age / span);
     for (const neuron of neurons) {
       if (lit[neuron] || !visible[neuron]) continue;
       lit[neuron] = 1;
@@ -97,11 +97,12 @@ function drawNames(context, view) {
   Object.assign(context, { globalAlpha: 1, textAlign: "center", lineJoin: "round", lineWidth: 4 });
   Object.assign(context, { font: "12px system-ui, sans-serif", strokeStyle: "#070a12d0" });
   const taken = [];
-  for (const { name, colour, x, y } of view.captions) {
+  for (const { name, colour, x: anchor, y, beside } of view.captions) {
     const text = name.length > 32 ? `…${name.slice(-31)}` : name;
     const half = context.measureText(text).width / 2 + 4;
+    const x = beside ? anchor - half : anchor;
     const clashes = (other) =>
-      Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 15;
+      Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 12;
     if (taken.some(clashes)) continue;
     taken.push({ x, y, half });
     context.fillStyle = colour;
@@ -119,7 +120,7 @@ function captionsOf({ circuit, camera, colouring, visible }) {
     const [x, y, radius] = [camera.x[neuron], camera.y[neuron], camera.radius[neuron]];
     if (!visible[neuron] || x < 0 || y < 0 || x > clientWidth || y > clientHeight) continue;
     const name = circuit.neurons.names[neuron];
-    if (name) named.push({ name, colour: "#c5cee0", x, y: y + radius + 14 });
+    if (name) named.push({ name, colour: "#c5cee0", x: x - radius, y: y + 4, beside: true });
     const group = colouring.groupOf(neuron);
     if (!tops.has(group)) tops.set(group, { ...group, x: 0, y, seen: 0 });
     const top = tops.get(group);
