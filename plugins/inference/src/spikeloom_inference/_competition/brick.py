@@ -53,6 +53,13 @@ class WinnerTakeAll(sl.Brick):
         if self.gain >= 1:
             raise sl.InputError(f"gain is a chance, so it must be below 1, not {gain}.")
 
+    @property
+    def _duration(self) -> float:
+        if self.hard:
+            return _HARD_DURATION
+        # An exciter makes spikes come in bursts, in which full inhibition would favour the leader.
+        return SOFT_DURATION / 4 if self.form == "normalised" else SOFT_DURATION
+
     def layout(self, excitation: sl.Coding) -> sl.Layout:
         if not excitation.shape or not excitation.neurons:
             raise sl.CodingError(f"{excitation} has no rivals. Give it a shape, such as shape=4.")
@@ -77,7 +84,7 @@ class WinnerTakeAll(sl.Brick):
             circuit,
             rivals.reshape(excitation.coding.shape),
             form=self.form,
-            duration=_HARD_DURATION if self.hard else SOFT_DURATION,
+            duration=self._duration,
             band=self.band,
             excitation=_EXCITATION,
             clock=clock,
@@ -91,8 +98,8 @@ class WinnerTakeAll(sl.Brick):
         if self.hard:
             rates = rates * (np.arange(rates.shape[-1]) == rates.argmax(axis=-1, keepdims=True))
         else:  # A neuron is free on the ticks that no rival's spike takes from it.
-            odds = rates / (1 - rates)
-            rates = odds / (1 + odds.sum(axis=-1, keepdims=True))
+            odds = rates / (1 - self._duration * rates)
+            rates = odds / (1 + self._duration * odds.sum(axis=-1, keepdims=True))
         if self.form == "normalised":
             total = rates.sum(axis=-1, keepdims=True)
             rates = rates * np.clip(total, *limiter_rates(self.band)) / np.where(total, total, 1)

@@ -58,11 +58,11 @@ class Groups:
 
 
 def _flattened(groups: ArrayLike | Iterable[ArrayLike]) -> tuple[Ints, Ints]:
-    if isinstance(groups, Iterable) and not isinstance(groups, np.ndarray):
-        groups = list(groups)
-        if groups and all(np.ndim(each) == 1 for each in groups):
-            return np.concatenate(groups), np.array([np.size(each) for each in groups])
     try:
+        if isinstance(groups, Iterable) and not isinstance(groups, np.ndarray):
+            groups = list(groups)
+            if groups and all(np.ndim(each) == 1 for each in groups):
+                return np.concatenate(groups), np.array([np.size(each) for each in groups])
         table = np.asarray(groups)
     except ValueError:
         table = np.array(None)

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import one_of, positive
+from spikeloom_inference._competition.arguments import one_of, positive, whole
 from spikeloom_inference._competition.groups import Groups, Ints
 
 FORMS = ("first", "efficient", "normalised")
 HARD_DURATION, SOFT_DURATION = 30, 1
 BAND = (0.1, 0.2)
 
-_SPIKES_OF_SLACK = 2
+_SPIKES_OF_SLACK = 6  # With less, a burst of spikes runs a limiter into its floor.
 
 
 class Competition(NamedTuple):
@@ -64,8 +64,14 @@ def add_competition(
     duration, inhibition = positive(duration, "duration"), positive(inhibition, "inhibition")
     band, excitation = checked_band(band), positive(excitation, "excitation")
     competing = Groups.checked(groups, circuit.neuron_count)
-    if clock is not None:
-        Groups.checked([clock], circuit.neuron_count)
+    if clock is not None and whole(clock, "clock", least=0) >= circuit.neuron_count:
+        raise sl.InputError(
+            f"clock names neuron {clock}, which is not in the circuit. Add it first."
+        )
+    if form == "normalised" and band[0] >= (fewest := competing.sizes.min()):
+        raise sl.InputError(
+            f"A group of {fewest} cannot fire over {band[0]} spikes a tick. Lower the band."
+        )
     members, (one, other) = competing.members, competing.rivals()
 
     inhibitors = circuit.add("relu", len(members), brick=brick)

@@ -9,8 +9,8 @@ import numpy as np
 import spikeloom as sl
 from spikeloom_inference._competition.arguments import positive, whole
 from spikeloom_inference._competition.groups import Floats, Ints
-from spikeloom_inference._graphical.model import PairwiseModel
-from spikeloom_inference._graphical.sampler import PairwiseSampler, checked_model
+from spikeloom_inference._graphical.model import PairwiseModel, checked_model
+from spikeloom_inference._graphical.sampler import PairwiseSampler
 
 _LEAST_DEPTH, _DEEPER, _MOST_DEPTHS = 0.5, 1.6, 16
 _TRIAL_SWEEPS, _ENOUGH_PASS = 50, 0.25
@@ -22,7 +22,7 @@ def marginals(
     model: PairwiseModel,
     *,
     neuron: str = "bayesian",
-    samples: int = 8000,
+    samples: int = 4000,
     chains: int = 8,
     depth: float | None = None,
     target: str | sl.Target = "reference",

@@ -1,7 +1,7 @@
 """The description of a discrete pairwise graphical model."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 from types import MappingProxyType
 from typing import Any
@@ -64,6 +64,14 @@ class PairwiseModel:
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.unary, dict(self.pairwise), self.names)
 
+    def given(self, confidences: Sequence[ArrayLike | None]) -> "PairwiseModel":
+        """Return the model with each state's probability multiplied by a confidence.
+
+        There is an array, or None, for each variable. A confidence of 0 rules its state out.
+        """
+        unary = map(np.subtract, self.unary, checked_doubts(self, confidences))
+        return PairwiseModel(unary, self.pairwise, self.names)
+
     def score(self, assignment: ArrayLike) -> float:
         """Return the score of a state for each variable."""
         states = np.asarray(assignment)
@@ -121,7 +129,33 @@ class PairwiseModel:
         return ((i, j), table) if i < j else ((j, i), table.T)
 
 
-def real_array(values: ArrayLike, what: str) -> Floats:
+def checked_model(model: PairwiseModel) -> PairwiseModel:
+    if not isinstance(model, PairwiseModel):
+        raise sl.InputError(f"Expected a PairwiseModel(unary, pairwise), not {model!r:.60}.")
+    return model
+
+
+def checked_doubts(model: PairwiseModel, confidences: Sequence[ArrayLike | None]) -> list[Floats]:
+    """Return how far each log confidence is below the highest of its variable."""
+    if not isinstance(confidences, Sequence | np.ndarray) or len(confidences) != len(model):
+        raise sl.InputError(
+            f"Give a list of confidences with an array or None for each of {len(model)} variables."
+        )
+    doubts = []
+    for name, size, given in zip(model.names, model.sizes, confidences, strict=True):
+        what = f"The confidences of variable {name!r}"
+        values = np.ones(size) if given is None else _real_array(given, what)
+        if values.shape != (size,) or not (values.min() >= 0 and 0 < values.max() < np.inf):
+            raise sl.InputError(
+                f"{what} must be {size} finite numbers, none negative and not all 0, "
+                f"not {given!r:.60}."
+            )
+        with np.errstate(divide="ignore"):
+            doubts.append(np.log(values.max()) - np.log(values))
+    return doubts
+
+
+def _real_array(values: ArrayLike, what: str) -> Floats:
     """Return a copy of `values` as floats."""
     try:
         array = np.asarray(values)
@@ -133,7 +167,7 @@ def real_array(values: ArrayLike, what: str) -> Floats:
 
 
 def _potentials(values: ArrayLike, what: str, axes: int) -> Floats:
-    array = real_array(values, what)
+    array = _real_array(values, what)
     if array.ndim != axes or not array.size:
         raise sl.InputError(f"{what} must be {axes}-D and not empty, but has shape {array.shape}.")
     if not (array < np.inf).all():

@@ -12,7 +12,7 @@ from spikeloom_inference._competition.groups import Floats, Ints
 from spikeloom_inference._graphical import races, readout
 from spikeloom_inference._graphical.clock import Clock, clock_size
 from spikeloom_inference._graphical.links import Links, colours
-from spikeloom_inference._graphical.model import PairwiseModel, real_array
+from spikeloom_inference._graphical.model import PairwiseModel, checked_doubts, checked_model
 from spikeloom_inference._graphical.neurons import KINDS
 from spikeloom_inference._graphical.plan import READING, Plan
 
@@ -144,29 +144,3 @@ class PairwiseSampler(sl.Brick):
         axes = set(range(len(model)))
         shares = [joint.sum(tuple(axes - {axis})) / joint.sum() for axis in range(len(model))]
         return np.concatenate(shares) * self._plan.sweeps
-
-
-def checked_model(model: PairwiseModel) -> PairwiseModel:
-    if not isinstance(model, PairwiseModel):
-        raise sl.InputError(f"Expected a PairwiseModel(unary, pairwise), not {model!r:.60}.")
-    return model
-
-
-def checked_doubts(model: PairwiseModel, confidences: Sequence[ArrayLike | None]) -> list[Floats]:
-    """Return how far each log confidence is below the highest of its variable."""
-    if not isinstance(confidences, Sequence | np.ndarray) or len(confidences) != len(model):
-        raise sl.InputError(
-            f"Give a list of confidences with an array or None for each of {len(model)} variables."
-        )
-    doubts = []
-    for name, size, given in zip(model.names, model.sizes, confidences, strict=True):
-        what = f"The confidences of variable {name!r}"
-        values = np.ones(size) if given is None else real_array(given, what)
-        if values.shape != (size,) or not (values.min() >= 0 and 0 < values.max() < np.inf):
-            raise sl.InputError(
-                f"{what} must be {size} finite numbers, none negative and not all 0, "
-                f"not {given!r:.60}."
-            )
-        with np.errstate(divide="ignore"):
-            doubts.append(np.log(values.max()) - np.log(values))
-    return doubts
