@@ -110,4 +110,5 @@ def _entries(shapes: Ints) -> tuple[Ints, Ints, Ints]:
     counts = shapes.prod(axis=1)
     table = np.repeat(np.arange(len(shapes)), counts)
     place = np.arange(len(table)) - (np.cumsum(counts) - counts)[table]
-    return table, *np.divmod(place, shapes[table, 1])
+    row, column = np.divmod(place, shapes[table, 1])
+    return table, row, column

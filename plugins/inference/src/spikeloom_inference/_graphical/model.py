@@ -89,7 +89,7 @@ class PairwiseModel:
         return float(own + shared)
 
     def scores(self) -> Floats:
-        """Return the score of every assignment, with an axis for each variable. For small models."""
+        """Return the score of every assignment, with an axis for each variable."""
         if math.prod(self.sizes.tolist()) > _MOST_ENUMERATED or len(self) > _MOST_AXES:
             raise sl.CapacityError(
                 f"{self} is too large to list: the limits are {_MOST_ENUMERATED:,} assignments "

@@ -51,7 +51,7 @@ class Plan:
         """The ticks of a race: enough to lift the weakest possible leader until it fires."""
         weakest = largest(self.links.variable, self.links.base) - self.doubt
         span = (self.ceilings - weakest / self.temperatures[:, None]).max()
-        ticks = (span + self.kind.patience) / self.kind.rise + SETTLING
+        ticks = float(span + self.kind.patience) / self.kind.rise + SETTLING
         if not ticks <= LONGEST_RACE:
             raise sl.CapacityError(
                 f"The links can move a score by {span:.3g} times the temperature, so a race would "
@@ -68,7 +68,7 @@ class Plan:
     @property
     def openings(self) -> Ints:
         """The tick on which each colour first races."""
-        return ORIGIN + self.race * np.arange(self.colours.max() + 1)
+        return ORIGIN + self.race * np.arange(int(self.colours.max()) + 1)
 
     @property
     def first_reading(self) -> int:

@@ -85,7 +85,8 @@ def races_size(plan: Plan, evidence_bits: int) -> tuple[int, int]:
     if plan.kind.flush:
         neurons += (1 + banks) * len(plan.openings)
         synapses += (1 + 2 * banks) * len(plan.openings) + banks * states
-    return neurons, synapses + np.count_nonzero(plan.weights) + np.count_nonzero(plan.drives[1])
+    synapses += int(np.count_nonzero(plan.weights) + np.count_nonzero(plan.drives[1]))
+    return neurons, synapses
 
 
 def _add_turns(circuit: sl.LocalCircuit, plan: Plan, clock: Clock) -> Ints:

@@ -1,6 +1,6 @@
 """The brick that samples a pairwise model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,7 +44,7 @@ class PairwiseSampler(sl.Brick):
     [[0.1, 0.9], [0.0, 1.0]]
     """
 
-    inputs = {"evidence": sl.Coding}
+    inputs: Mapping[str, type[sl.Coding]] = {"evidence": sl.Coding}
 
     def __init__(
         self,
@@ -143,4 +143,4 @@ class PairwiseSampler(sl.Brick):
         joint = np.exp((scores - scores.max()) / self._plan.temperatures[-1])
         axes = set(range(len(model)))
         shares = [joint.sum(tuple(axes - {axis})) / joint.sum() for axis in range(len(model))]
-        return np.concatenate(shares) * self._plan.sweeps
+        return np.asarray(np.concatenate(shares) * self._plan.sweeps)
