@@ -1,0 +1,1 @@
+"""What is learned from books, and the file that keeps it."""

@@ -1,0 +1,148 @@
+"""What `complete` returns: the chosen words, their margins, and pictures of the spikes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+import spikeloom as sl
+from spikeloom import plots
+from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._sentences.recall.lexicons import Lexicon
+from spikeloom_inference._sentences.text.books import FilePath
+from spikeloom_inference._sentences.text.lines import Place
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS, _MOST_ROWS_WITH_PAIRS = 200, 80
+_WINDOWS = (40, 20, 10)  # How many of them make up a run.
+
+
+class Choice(NamedTuple):
+    """The chosen candidate, as it was given.
+
+    `shares` has each candidate's part of its lexicon's spikes, which estimates its probability.
+    `margin` is the winner's share less the runner-up's: 0 for a toss-up and 1 for no doubt.
+    Candidates that differ only in case share a neuron, and are no rivals.
+    """
+
+    word: str
+    margin: float
+    shares: Mapping[str, float]
+
+    @classmethod
+    def of(cls, place: Place, lexicon: Lexicon | None, votes: Floats | None) -> Choice:
+        """`votes` has a number for each reading. Without a lexicon there is only one."""
+        weights = np.array(place.confidences or [1.0] * len(place.candidates))
+        states = np.where(weights > 0, 0, -1) if lexicon is None else np.array(lexicon.states)
+        parts = np.ones(1) if votes is None else votes / votes.sum()
+        own = weights / np.bincount(np.maximum(states, 0), weights)[states] * parts[states]
+        shares = dict.fromkeys(place.candidates, 0.0)
+        for candidate, share in zip(place.candidates, own.tolist(), strict=True):
+            shares[candidate] += share
+        word = place.candidates[np.argmax(weights * (states == parts.argmax()))]
+        second, first = np.sort(np.append(parts, 0))[-2:]
+        return cls(word, float(first - second), shares)
+
+
+class Activity(NamedTuple):
+    """The counted spikes of a clause. Its neurons are those of `words`, then those of `pairs`."""
+
+    spikes: sl.Spikes
+    words: Mapping[str, Sequence[str]]
+    pairs: Mapping[str, Sequence[str]]
+    ticks: tuple[int, int]
+    sweep_ticks: int
+
+    def neurons(self) -> tuple[dict[str, Ints], dict[int, str]]:
+        """Return the neurons of each lexicon, and the name of each neuron."""
+        lexicons = {**self.words, **self.pairs}
+        names = [name for symbols in lexicons.values() for name in symbols]
+        ends = np.cumsum([len(symbols) for symbols in lexicons.values()])
+        ids = np.split(np.arange(len(names)), ends[:-1])
+        return dict(zip(lexicons, ids, strict=True)), dict(enumerate(names))
+
+
+@dataclass(frozen=True)
+class Completion:
+    """The sentence as `text`, and a Choice for each pair of braces or each item of the list."""
+
+    text: str
+    choices: tuple[Choice, ...]
+    _activities: Sequence[Activity] = field(default=(), repr=False, compare=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+    def plot_raster(self, path: FilePath | None = None, *, clause: int = 0) -> Figure:
+        """Draw the counted spikes of each candidate in a doubtful clause, with the winners marked.
+
+        A small clause also shows its pairs. A long one is cut to the words that fit 200 rows.
+        """
+        activity = self._activity(clause)
+        groups, names = activity.neurons()
+        if len(names) > _MOST_ROWS_WITH_PAIRS:
+            groups = {
+                name: groups[name] for name in activity.words if groups[name][-1] < _MOST_ROWS
+            }
+        return plots.plot_raster(
+            activity.spikes,
+            path,
+            neurons=groups,
+            names=names,
+            winners=True,
+            ticks=activity.ticks,
+            title=self._title(),
+        )
+
+    def plot_windows(
+        self,
+        path: FilePath | None = None,
+        *,
+        clause: int = 0,
+        word: int | None = None,
+        window: int | Sequence[int] | None = None,
+    ) -> Figure:
+        """Draw one word's spike counts in windows of several lengths, given in ticks.
+
+        `word` counts the clause's doubtful words from 0. The default is the closest contest.
+        """
+        activity = self._activity(clause)
+        groups, names = activity.neurons()
+        if word is None:
+            counts = np.bincount(activity.spikes.neurons, minlength=len(names))
+            word = int(np.argmin([counts[groups[name]].max() for name in activity.words]))
+        lexicon = list(activity.words)[_index(word, len(activity.words), "word")]
+        if window is None:
+            sweeps = (activity.ticks[1] - activity.ticks[0]) // activity.sweep_ticks
+            window = sorted({max(1, sweeps // each) * activity.sweep_ticks for each in _WINDOWS})
+        return plots.plot_window_counts(
+            activity.spikes,
+            path,
+            window=window,
+            neurons={lexicon: groups[lexicon]},
+            names=names,
+            ticks=activity.ticks,
+            title=self._title(),
+        )
+
+    def _activity(self, clause: int) -> Activity:
+        if not self._activities:
+            raise sl.InputError(
+                "There are no spikes to draw. Give a word several candidates, and use the method "
+                "'spiking'."
+            )
+        return self._activities[_index(clause, len(self._activities), "clause")]
+
+    def _title(self) -> str:
+        return self.text if len(self.text) <= 80 else self.text[:77] + "..."
+
+
+def _index(index: int, count: int, what: str) -> int:
+    if index not in range(count):
+        raise sl.InputError(f"{what} must be from 0 to {count - 1}, not {index!r:.40}.")
+    return int(index)

@@ -1,0 +1,95 @@
+"""The spiking network of a clause, as a program of bricks."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+import spikeloom as sl
+from spikeloom_inference._graphical import PairwiseModel, PairwiseSampler
+from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._sentences.knowledge.tables import Tables
+from spikeloom_inference._sentences.recall.blocks import Blocks
+from spikeloom_inference._sentences.recall.lexicons import Clause
+from spikeloom_inference._sentences.recall.potentials import clause_model
+from spikeloom_inference._sentences.recall.words_brick import WordLexicons
+
+SWEEPS = 200
+_BURN_IN = 5
+_TEMPERATURE = 1.0
+
+
+class ClauseNetwork:
+    """The network of one clause. `sl.run(network.program, network.inputs)` runs it on any target.
+
+    The output "words" counts the spikes of each candidate in `words`, and "states" those of each
+    symbol in `states`, which are the variables of `model`: pairs of words, and single ones.
+    `inputs` holds the confidences, on which the program does not depend.
+    """
+
+    def __init__(
+        self, tables: Tables, clause: Clause, neuron: str, sweeps: int, linked: bool = True
+    ) -> None:
+        blocks = Blocks(clause)
+        self.model = clause_model(tables, clause, blocks)
+        if not linked:
+            self.model = PairwiseModel(self.model.unary, {}, self.model.names)
+        self.words = {index: clause[index].labels for index in blocks.variable}
+        """The candidates of each doubtful word, by its position in the clause, from 1."""
+        self.states = [self._labels(blocks, members) for members in blocks.members]
+        confident = any(lexicon.confidences is not None for lexicon in clause)
+        sampler = PairwiseSampler(
+            self.model,
+            neuron=neuron,
+            sweeps=sweeps,
+            burn_in=_BURN_IN,
+            temperature=_TEMPERATURE,
+            evidence=confident,
+        )
+        self.sweeps, self.sweep_ticks = sweeps, sampler.sweep_ticks
+        self.program = sl.Program()
+        states = sampler(self.program.input("evidence", sampler.coding))
+        self.program.output("words", self._word_lexicons(blocks)(states))
+        self.program.output("states", states)
+        confidences = [_confidences(clause, members) for members in blocks.members]
+        self.inputs: dict[str, Any] = {
+            "evidence": sampler.encode(confidences if confident else None)
+        }
+
+    def split(self, counts: Ints) -> list[Ints]:
+        """Cut the output "words" into an array for each doubtful word."""
+        return np.split(counts, np.cumsum([len(each) for each in self.words.values()])[:-1], -1)
+
+    def _labels(self, blocks: Blocks, members: list[int]) -> list[str]:
+        columns = ([self.words[i][reading] for reading in blocks.reading[i]] for i in members)
+        return [" ".join(words) for words in zip(*columns, strict=True)]
+
+    def _word_lexicons(self, blocks: Blocks) -> WordLexicons:
+        states = self.model.split(np.arange(sum(blocks.sizes)))
+        names = [f"{index} {word}" for index, words in self.words.items() for word in words]
+        words = dict(zip(self.words, self.split(np.arange(len(names))), strict=True))
+        return WordLexicons(
+            np.concatenate([states[blocks.variable[index]] for index in words]),
+            np.concatenate([words[index][blocks.reading[index]] for index in words]),
+            names,
+        )
+
+
+def _confidences(clause: Clause, members: list[int]) -> Floats:
+    lexicons = (clause[index] for index in members)
+    own = (
+        np.ones(each.size) if each.confidences is None else each.confidences for each in lexicons
+    )
+    return np.ravel(reduce(np.multiply.outer, own))
+
+
+def neuron_for(target: sl.Target) -> str:
+    """Return the Bayesian neuron, unless the target runs the random-threshold one better."""
+    verdicts = {}
+    for model in ("bayesian", "random_threshold"):
+        circuit = sl.Circuit()
+        circuit.add(model, 1)
+        verdicts[model] = sl.check(circuit, target).verdict
+    if verdicts["bayesian"] == "exact" or verdicts["random_threshold"] == "unsupported":
+        return "bayesian"
+    return "random_threshold"

@@ -1,0 +1,1 @@
+"""Books, and lines of candidates, as users write them."""

@@ -1,0 +1,60 @@
+"""Reads a book, plain or gzipped."""
+
+import gzip
+import os
+import tempfile
+import warnings
+import zlib
+from pathlib import Path
+from typing import TypeAlias
+
+import spikeloom as sl
+from spikeloom.files import read_text
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+_MAX_BYTES = 2**30
+
+
+def read_book(path: FilePath, encoding: str | None = None) -> str:
+    """Return the text of a file, which is unpacked first if it is gzipped, whatever its name."""
+    name = os.fspath(path)
+    if not _is_gzipped(Path(name)):
+        return read_text(name, encoding)
+    with tempfile.TemporaryDirectory() as folder:
+        unpacked = Path(folder, "book")
+        _unpack(name, unpacked)
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                text = read_text(unpacked, encoding)
+        except sl.SpikeloomError as error:
+            raise type(error)(str(error).replace(str(unpacked), name)) from None
+    for warning in caught:
+        sl.warn(str(warning.message).replace(str(unpacked), name))
+    return text
+
+
+def _is_gzipped(path: Path) -> bool:
+    try:
+        if not path.is_file():  # A look at a pipe would take its first bytes away.
+            return False
+        with path.open("rb") as file:
+            return file.read(2) == b"\x1f\x8b"
+    except (OSError, ValueError):
+        return False  # read_text says what is wrong.
+
+
+def _unpack(name: str, unpacked: Path) -> None:
+    try:
+        with gzip.open(name) as source, unpacked.open("wb") as copy:
+            while chunk := source.read(2**20):
+                if copy.tell() + len(chunk) > _MAX_BYTES:
+                    raise sl.CapacityError(
+                        f"{name} unpacks to more than 1 GiB, the limit for a book. Split it."
+                    )
+                copy.write(chunk)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise sl.FileError(f"{name} is a damaged gzip file: {error}. Get it again.") from None
+    except OSError as error:
+        raise sl.FileError(f"{name} cannot be unpacked: {error.strerror}.") from None
