@@ -14,7 +14,7 @@ Ints = NDArray[np.int64]
 
 def number(value: object, what: str, low: float = 0, high: float = math.inf) -> float:
     """Return `value` as a finite float from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, Real) or not _finite(value):
         raise sl.InputError(f"{what} must be a finite number, not {value!r:.40}.")
     if not low <= float(value) <= high:
         bound = f"at least {low:g}" if float(value) < low else f"at most {high:g}"
@@ -69,3 +69,10 @@ def vectors(array: Floats, what: str, width: int) -> Floats:
             f"{what} must have shape ({width},) or (samples, {width}), not {array.shape}."
         )
     return array
+
+
+def _finite(value: Real) -> bool:
+    try:
+        return math.isfinite(value)
+    except OverflowError:
+        return False

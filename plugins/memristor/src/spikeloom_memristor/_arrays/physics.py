@@ -24,6 +24,7 @@ class Stream(IntEnum):
     OFFSET = 0x4D03
     COLUMN_NOISE = 0x4D04
     CELL_NOISE = 0x4D05
+    TILE_NOISE = 0x4D06  # And the next.
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Physics:
     faults: Faults
     seed: int
 
-    def written(self, states: Floats, rows: Ints, columns: Ints, writes: ArrayLike = 0) -> Floats:
+    def written(self, states: Floats, rows: Ints, columns: Ints, writes: Ints | int = 0) -> Floats:
         """Return the conductances of cells that were set to `states`, from 0 (lowest) to 1.
 
         `rows` and `columns` place the cells. Another `writes` gives a row other write errors.

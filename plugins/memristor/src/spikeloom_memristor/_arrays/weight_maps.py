@@ -34,7 +34,7 @@ class WeightMap:
         """Return each row's share of the read voltage."""
         if not self.paired_rows:
             return inputs
-        pairs = np.maximum(np.stack([inputs, -inputs], axis=-1), 0)
+        pairs: Floats = np.maximum(np.stack([inputs, -inputs], axis=-1), 0)
         return pairs.reshape(*inputs.shape[:-1], 2 * inputs.shape[-1])
 
 

@@ -52,7 +52,7 @@ class Wires:
 
     def power(self, voltages: Floats) -> Floats:
         """Return the watts that the drivers of one array supply, for each vector of voltages."""
-        watts = voltages**2 @ self._sources.sum(axis=-1)
+        watts: Floats = voltages**2 @ self._sources.sum(axis=-1)
         flowing = np.zeros((*voltages.shape[:-1], self._sources.shape[-1]))
         for row, (sources, passed) in enumerate(zip(self._sources, self._passed, strict=True)):
             arriving = flowing + voltages[..., row, None] * sources

@@ -1,0 +1,118 @@
+/* Pulses rows, adds up the columns' currents, and converts them.
+ *
+ * A converter takes its column's current less the bias column's. So a cell is kept as its excess
+ * over the bias cell of its row, and those that equal the bias cell need not be visited.
+ */
+#ifndef MX_TILES_H
+#define MX_TILES_H
+
+#include "draws.h"
+
+typedef struct {
+    int64_t first_cell, tile;
+    double bias, load; /* Siemens: the bias cell's, and the whole row's. */
+} mx_row;
+
+typedef struct {
+    int64_t neuron, tile;
+    double gain, offset;  /* A current's code is current * gain + offset, */
+    double low, high;     /* rounded and kept in this range, unless that is empty. */
+    double step, divisor; /* A code stands for code * step / divisor. */
+} mx_converter;
+
+/* What has flowed on this tick. The squares are of the cells' currents, for their noise. */
+typedef struct { double current, squares; } mx_flow;
+
+typedef struct {
+    const int64_t *first_row;    /* By axon. */
+    const mx_row *rows;          /* With one more, where the last row's cells end. */
+    const int32_t *column;       /* By cell, ascending within a row. */
+    const double *excess;        /* By cell, in siemens. */
+    const int64_t *first_column; /* By tile. */
+    const mx_converter *converters;
+    int64_t columns;
+    double volts, noise;
+    uint32_t noise_stream;
+
+    mx_flow *column_flow, *bias_flow; /* By column, and by tile. */
+    uint8_t *column_state, *tile_state;
+    int32_t *live_columns, *live_tiles;
+    int64_t live_column_count, live_tile_count;
+
+    int64_t row_pulses, conversions;
+    double pulsed; /* The sum of the loads of all pulses. */
+} mx_tiles;
+
+enum { MX_IDLE, MX_LIVE, MX_ALL_LIVE };
+
+static inline void mx_enliven(mx_tiles *tiles, int32_t column) {
+    tiles->live_columns[tiles->live_column_count] = column;
+    tiles->live_column_count += !tiles->column_state[column];
+    tiles->column_state[column] = MX_LIVE;
+}
+
+/* Returns the number of cells visited. With noise, rows hold all their cells. */
+static inline int64_t mx_pulse(mx_tiles *tiles, const mx_row *row) {
+    const int64_t tile = row->tile, first = tiles->first_column[tile];
+    const int64_t width = tiles->first_column[tile + 1] - first, cells = row[1].first_cell - row->first_cell;
+    const double *restrict excess = tiles->excess + row->first_cell;
+    const double volts = tiles->volts, bias = row->bias;
+    tiles->row_pulses++;
+    tiles->pulsed += row->load;
+    if (tiles->tile_state[tile] == MX_IDLE) {
+        tiles->tile_state[tile] = MX_LIVE;
+        tiles->live_tiles[tiles->live_tile_count++] = tile;
+        tiles->conversions += width;
+    }
+    if (cells < width) {
+        const int32_t *column = tiles->column + row->first_cell;
+        for (int64_t i = 0; i < cells; i++) tiles->column_flow[column[i]].current += volts * excess[i];
+        if (tiles->tile_state[tile] != MX_ALL_LIVE)
+            for (int64_t i = 0; i < cells; i++) mx_enliven(tiles, column[i]);
+        return cells;
+    }
+    if (tiles->tile_state[tile] != MX_ALL_LIVE)
+        for (int64_t i = 0; i < width; i++) mx_enliven(tiles, first + i);
+    tiles->tile_state[tile] = MX_ALL_LIVE;
+    mx_flow *restrict flow = tiles->column_flow + first;
+    for (int64_t i = 0; i < width; i++) flow[i].current += volts * excess[i];
+    if (tiles->noise) {
+        for (int64_t i = 0; i < width; i++) {
+            const double current = volts * (excess[i] + bias);
+            flow[i].squares += current * current;
+        }
+        tiles->bias_flow[tile].squares += volts * bias * (volts * bias);
+    }
+    return cells;
+}
+
+static inline double mx_noise(const mx_tiles *tiles, mx_flow flow, uint64_t seed, int64_t tick, uint32_t place) {
+    return tiles->noise * sqrt(flow.squares) * mx_normal(seed, tiles->noise_stream, tick, place);
+}
+
+/* Ends the tick for the tiles. All of a tile's converters share the noise of its bias column. */
+static inline void mx_settle(mx_tiles *tiles, uint64_t seed, int64_t tick) {
+    while (tiles->live_tile_count) {
+        const int32_t tile = tiles->live_tiles[--tiles->live_tile_count];
+        tiles->tile_state[tile] = MX_IDLE;
+        if (tiles->noise)
+            tiles->bias_flow[tile] =
+                (mx_flow){mx_noise(tiles, tiles->bias_flow[tile], seed, tick, tiles->columns + tile), 0};
+    }
+}
+
+/* Returns the sum of weights that a live column reports, and leaves the column idle. */
+static inline double mx_convert(mx_tiles *tiles, int32_t column, uint64_t seed, int64_t tick) {
+    const mx_converter *converter = &tiles->converters[column];
+    mx_flow flow = tiles->column_flow[column];
+    tiles->column_flow[column] = (mx_flow){0, 0};
+    tiles->column_state[column] = MX_IDLE;
+    if (tiles->noise)
+        flow.current += mx_noise(tiles, flow, seed, tick, column) - tiles->bias_flow[converter->tile].current;
+    double code = flow.current * converter->gain + converter->offset;
+    if (converter->low < converter->high)
+        code = code < converter->low ? converter->low : code > converter->high ? converter->high : rint(code);
+    return code * converter->step / converter->divisor;
+}
+
+#endif
