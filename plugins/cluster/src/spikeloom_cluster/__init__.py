@@ -1,0 +1,1 @@
+"""Simulation over MPI, resumable sweeps and mapped pipelines for spikeloom."""

@@ -1,0 +1,1 @@
+"""NIR, ONNX, PyNN and graph files, to and from spikeloom."""
