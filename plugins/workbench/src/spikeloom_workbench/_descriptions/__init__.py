@@ -1,5 +1,28 @@
 """Networks written as text."""
 
-import spikeloom as sl
+import os
+from pathlib import Path
 
-FORMATS: list[sl.FileFormat] = []
+import spikeloom as sl
+from spikeloom_workbench._descriptions.description import SUFFIXES, Library
+from spikeloom_workbench._networks import Template
+
+__all__ = ["load_template"]
+
+
+def load_template(path: str | os.PathLike[str], name: str | None = None) -> Template:
+    """Read a description: its network, or the one of its templates that has this `name`.
+
+    A named group, brick or circuit comes as a template with that one part.
+    """
+    description = Library().description(Path(path))
+    if name is None:
+        return description.network()
+    if isinstance(content := description.template(name), Template):
+        return content
+    template = Template(name)
+    template.place(name, content)
+    return template
+
+
+FORMATS = [sl.FileFormat("description", SUFFIXES, load=lambda path: load_template(path).build())]
