@@ -1,3 +1,1 @@
 """Convolutional features, learned by Bayesian STDP."""
-
-__all__: list[str] = []
