@@ -65,7 +65,7 @@ def test_marginals_agree_with_enumeration(parts, neuron):
 @pytest.mark.parametrize("parts", [loopy(2), loopy(3, spread=4), locked()])
 def test_annealing_finds_the_most_probable_assignment(parts, neuron):
     states, scores = listed(*parts)
-    found = most_probable(PairwiseModel(*parts), neuron=neuron, chains=5, sweeps=10)
+    found = most_probable(PairwiseModel(*parts), neuron=neuron)
     assert found.tolist() == states[scores.argmax()].tolist()
 
 

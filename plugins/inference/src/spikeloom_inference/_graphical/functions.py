@@ -11,6 +11,7 @@ from spikeloom_inference._competition.arguments import positive, whole
 from spikeloom_inference._competition.groups import Floats, Ints
 from spikeloom_inference._graphical.model import PairwiseModel, checked_model
 from spikeloom_inference._graphical.sampler import PairwiseSampler
+from spikeloom_inference._graphical.structure import side_by_side
 
 _LEAST_DEPTH, _DEEPER, _MOST_DEPTHS = 0.5, 1.6, 16
 _TRIAL_SWEEPS, _ENOUGH_PASS = 50, 0.25
@@ -39,18 +40,20 @@ def marginals(
     [[0.3, 0.7], [0.3, 0.7]]
     """
     samples, chains = whole(samples, "samples"), whole(chains, "chains")
-    for tried in _depths(checked_model(model), _LEAST_DEPTH, depth):
-        trial = PairwiseSampler(model, neuron=neuron, sweeps=_TRIAL_SWEEPS, depth=tried)
-        passing = (
-            _counts(_run(trial, chains, target, seed), model)[0].sum() / _TRIAL_SWEEPS / chains
-        )
+    copies = side_by_side(checked_model(model), chains)
+    for tried in _depths(model, _LEAST_DEPTH, depth):
+        trial = PairwiseSampler(copies, neuron=neuron, sweeps=_TRIAL_SWEEPS, depth=tried)
+        counts = _counts(_run(trial, target, seed), model)
+        passing = min(each.sum() for each in counts) / (_TRIAL_SWEEPS * chains)
         if passing >= _ENOUGH_PASS:
             break
+    if not passing:
+        raise _nothing_possible(model)
     sweeps = math.ceil(samples / chains / max(passing, _ENOUGH_PASS))
     sampler = PairwiseSampler(
-        model, neuron=neuron, sweeps=sweeps, burn_in=10 + sweeps // 20, rise=0.25, depth=tried
+        copies, neuron=neuron, sweeps=sweeps, burn_in=10 + sweeps // 20, rise=0.25, depth=tried
     )
-    result = _run(sampler, chains, target, seed)
+    result = _run(sampler, target, seed)
     counts = _counts(result, model)
     if not all(each.any() for each in counts):
         raise _nothing_possible(model)
@@ -63,8 +66,8 @@ def most_probable(
     model: PairwiseModel,
     *,
     neuron: str = "bayesian",
-    sweeps: int = 20,
-    chains: int = 8,
+    sweeps: int = 10,
+    chains: int = 32,
     depth: float | None = None,
     target: str | sl.Target = "reference",
     seed: int = 0,
@@ -81,9 +84,10 @@ def most_probable(
     [0, 1]
     """
     sweeps, chains = whole(sweeps, "sweeps"), whole(chains, "chains")
-    for tried in _depths(checked_model(model), _usual_range(model), depth):
+    copies = side_by_side(checked_model(model), chains)
+    for tried in _depths(model, _usual_range(model), depth):
         sampler = PairwiseSampler(
-            model,
+            copies,
             neuron=neuron,
             sweeps=2 * sweeps,
             burn_in=sweeps,
@@ -91,7 +95,7 @@ def most_probable(
             rise=1,
             depth=tried,
         )
-        result = _run(sampler, chains, target, seed)
+        result = _run(sampler, target, seed)
         held = _assignments(result, model)
         if len(held) >= sweeps * chains:
             break
@@ -102,27 +106,23 @@ def most_probable(
     return (answer, result.cost) if return_cost else answer
 
 
-def _run(sampler: PairwiseSampler, chains: int, target: str | sl.Target, seed: int) -> sl.Result:
-    program = sl.Program()
-    start = program.input("start", sampler.coding)
-    for chain in range(chains):
-        program.output(f"chain {chain}", sampler(start))
-    return sl.run(program, {"start": sampler.encode()}, target=target, seed=seed)
+def _run(sampler: PairwiseSampler, target: str | sl.Target, seed: int) -> sl.Result:
+    return sl.run(sampler.program(), {"evidence": sampler.encode()}, target=target, seed=seed)
 
 
 def _counts(result: sl.Result, model: PairwiseModel) -> list[Ints]:
     """Return each variable's spike counts, with a row for each chain."""
-    return model.split(list(result.values()))
+    return model.split(result["counts"].reshape(-1, model.sizes.sum()))
 
 
 def _assignments(result: sl.Result, model: PairwiseModel) -> Ints:
     """Return a row for each sweep, of any chain, after which every variable fired."""
-    rows = []
-    for output in result.circuit.outputs.values():
-        ticks, states = output.spikes_in(result.spikes)
-        _, sweep, spikes = np.unique(ticks, return_inverse=True, return_counts=True)
-        rows.append(states[spikes[sweep] == len(model)].reshape(-1, len(model)))
-    return np.asarray(np.concatenate(rows) - (np.cumsum(model.sizes) - model.sizes))
+    ticks, lines = result.circuit.outputs["counts"].spikes_in(result.spikes)
+    states = lines % model.sizes.sum()
+    readings = ticks * len(result["counts"]) + lines - states
+    _, reading, spikes = np.unique(readings, return_inverse=True, return_counts=True)
+    rows = states[spikes[reading] == len(model)].reshape(-1, len(model))
+    return np.asarray(rows - (np.cumsum(model.sizes) - model.sizes))
 
 
 def _shortfalls(table: Floats) -> Floats:

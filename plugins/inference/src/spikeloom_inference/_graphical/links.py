@@ -92,19 +92,6 @@ def largest(group: Ints, values: Floats) -> Floats:
     return result
 
 
-def colours(model: PairwiseModel) -> Ints:
-    """Return few colours for the variables, such that linked ones differ."""
-    import networkx as nx
-
-    graph = nx.empty_graph(len(model))
-    graph.add_edges_from(model.pairwise)
-    if nx.is_bipartite(graph):
-        found = nx.bipartite.color(graph)
-    else:
-        found = nx.greedy_color(graph, "smallest_last")
-    return np.array([found[variable] for variable in graph])
-
-
 def _entries(shapes: Ints) -> tuple[Ints, Ints, Ints]:
     """Return the table, row and column of each entry of tables laid end to end."""
     counts = shapes.prod(axis=1)

@@ -30,6 +30,7 @@ class Plan:
 
     links: Links
     colours: Ints
+    components: Ints
     kind: RandomNeurons
     temperatures: Floats
     burn_in: int

@@ -15,14 +15,16 @@ def add_outputs(
     """Return neurons that repeat the holders once after each counted sweep, unless it is vetoed.
 
     A sweep passes with chance exp(-excess) for each pair that it holds. That is rejection sampling,
-    so the sweeps that pass follow the model itself, and none holds an impossible pair.
+    so the sweeps that pass follow the model itself, and none holds an impossible pair. Each
+    connected component passes or fails alone.
     """
-    reading, passed = add_gates(circuit, 2)
+    component = plan.components[plan.links.variable]
+    reading, passed = add_gates(circuit, 1), add_gates(circuit, component.max() + 1)
     clock.pulse(reading, 1, at=plan.first_reading, every=plan.sweep)
     circuit.connect(reading, passed, delay=READING - 1)
     outputs = add_gates(circuit, len(holders), above=1, names=names)
     circuit.connect(holders, outputs, delay=READING)
-    circuit.connect(passed, outputs)
+    circuit.connect(passed[component], outputs)
 
     excess = plan.links.excess
     if len(excess.first):
@@ -31,7 +33,7 @@ def add_outputs(
         circuit.connect(holders[excess.first], vetoers, gate)
         weights = plan.kind.veto_weight(excess.amount / plan.temperatures[-1])
         circuit.connect(holders[excess.second], vetoers[excess.row], weights)
-        circuit.connect(vetoers, passed, -1)
+        circuit.connect(vetoers, passed[component[excess.first]], -1)
         if plan.kind.flush:
             circuit.connect(reading, vetoers, 3 * gate, delay=2)
     return outputs
@@ -41,4 +43,5 @@ def outputs_size(plan: Plan) -> tuple[int, int]:
     """Return the neurons and synapses that `add_outputs` adds."""
     states, vetoers = len(plan.links.base), len(plan.links.excess.first)
     vetoes = (3 + bool(plan.kind.flush)) * vetoers + len(plan.links.excess.row)
-    return 3 + states + vetoers, 3 + 2 * states + vetoes
+    components = int(plan.components.max()) + 1
+    return 2 + components + states + vetoers, 2 + components + 2 * states + vetoes

@@ -11,10 +11,11 @@ from spikeloom_inference._competition.arguments import one_of, positive, whole
 from spikeloom_inference._competition.groups import Floats, Ints
 from spikeloom_inference._graphical import races, readout
 from spikeloom_inference._graphical.clock import Clock, clock_size
-from spikeloom_inference._graphical.links import Links, colours
+from spikeloom_inference._graphical.links import Links
 from spikeloom_inference._graphical.model import PairwiseModel, checked_doubts, checked_model
 from spikeloom_inference._graphical.neurons import KINDS
 from spikeloom_inference._graphical.plan import READING, Plan
+from spikeloom_inference._graphical.structure import colours, components
 
 DOUBT_STEP, MOST_DOUBT = 0.25, 15.75
 _RISES = (1, 0.5, 0.25, 0.125, 0.0625)
@@ -68,6 +69,7 @@ class PairwiseSampler(sl.Brick):
         self._plan = Plan(
             Links.of(model, None if depth is None else positive(depth, "depth")),
             colours(model),
+            components(model),
             KINDS[one_of(neuron, "kind of neuron", list(KINDS))](rise),
             temperatures,
             whole(burn_in, "burn_in", least=int(len(temperatures) > 1)),
