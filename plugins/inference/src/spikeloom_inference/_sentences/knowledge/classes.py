@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._sentences.arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.vocabulary import RARE, Vocabulary
 
 _FREQUENT = 40
@@ -77,7 +77,8 @@ class ClassInduction:
         uses = np.zeros((len(self._counts) - self._words, size))
         np.add.at(uses, (self._endings[words], classes[words]), 1)
         overall = uses.sum(0) + 1
-        return np.log(uses + 20 * overall / overall.sum())
+        prior: Floats = np.log(uses + 20 * overall / overall.sum())
+        return prior
 
     def _exchange(self, classes: Ints, size: int, shortlists: Ints) -> Ints:
         members = _members(classes, size)
@@ -85,7 +86,7 @@ class ClassInduction:
         totals = joint.sum(1)
         for word, shortlist in zip(self._exchanged, shortlists, strict=True):
             after, before = (
-                np.bincount(classes[table.indices[row]], table.data[row], size)
+                sums(classes[table.indices[row]], table.data[row], size)
                 for table in (self._after, self._before)
                 for row in [slice(*table.indptr[word : word + 2])]
             )

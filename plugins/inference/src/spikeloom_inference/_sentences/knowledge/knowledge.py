@@ -94,7 +94,7 @@ class Knowledge:
         if len(tokens) != 1:
             raise sl.InputError(f"{word!r} is not one word.")
         members = classes[: len(known.words)] == classes[known.number(tokens[0])]
-        return [known.words[number] for number in np.flatnonzero(members)]
+        return [known.words[number] for number in np.flatnonzero(members).tolist()]
 
     def __repr__(self) -> str:
         tables = self._tables

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._sentences.arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.predictor import CONTEXT, Predictor
 from spikeloom_inference._sentences.knowledge.vocabulary import RARE
 
@@ -29,7 +29,7 @@ def train_predictor(
     from threadpoolctl import threadpool_limits
 
     predictor = _untrained(counts, classes, random)
-    trainer = _Trainer(predictor, np.bincount(predictor.rows, counts), random)
+    trainer = _Trainer(predictor, sums(predictor.rows, counts), random)
     samples = np.stack([predictor.rows.astype(np.int32)[c] for c in columns[: CONTEXT + 1]], 1)
     batch = min(max(len(samples) // _STEPS_AN_EPOCH, _LEAST_BATCH), _BATCH)
     steps = _EPOCHS * -(-len(samples) // batch)
@@ -38,7 +38,7 @@ def train_predictor(
         for _ in range(_EPOCHS):
             order = random.permutation(len(samples))
             for start in range(0, len(order), batch):
-                rows = samples[order[start : start + batch]]
+                rows = samples[order[start : start + batch]].astype(np.int64)
                 for back, share in enumerate(_ABSENT):
                     rows[: int(share * len(rows)), CONTEXT - back] = predictor.rows[-1]
                 trainer.step(rows[:, 0], rows[:, 1:], min(1, 2.01 - 2 * trainer.steps / steps))

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._sentences.arrays import Floats
+from spikeloom_inference._sentences.arrays import Floats, sums
 from spikeloom_inference._sentences.text.lines import Line, Place
 from spikeloom_inference._sentences.text.words import BOUNDARY, is_in_word, tokens_of
 
@@ -85,5 +85,5 @@ def _lexicon(place: Place, index: int, prefix: str, suffix: str) -> Lexicon:
     weights = place.confidences or (1.0,) * len(given)
     readings = sorted({reading for reading, weight in zip(given, weights, strict=True) if weight})
     states = [readings.index(r) if weight else -1 for r, weight in zip(given, weights, strict=True)]
-    summed = np.bincount(np.maximum(states, 0), weights)
+    summed = sums(np.maximum(states, 0), weights)
     return Lexicon(tuple(readings), summed if place.confidences else None, index, tuple(states))

@@ -24,7 +24,7 @@ _MEMBERSHIP_WEIGHT = 0.2
 
 class _Lexicon(NamedTuple):
     level: str
-    index: int
+    position: int
 
 
 class _Link(NamedTuple):
@@ -51,7 +51,7 @@ def recall(tables: Tables, clause: Clause) -> list[Floats]:
     def excitation(lexicon: _Lexicon) -> Floats:
         received = np.array([strength @ levels[source] for source, strength in inputs[lexicon]])
         language = _shares((received + _BAND_GAP * (received > 0)).sum(0))
-        given = clause[lexicon.index].confidences if lexicon.level == "word" else None
+        given = clause[lexicon.position].confidences if lexicon.level == "word" else None
         if given is None:
             return language
         return _CONFIDENCE_PART * _shares(given) + (1 - _CONFIDENCE_PART) * language

@@ -30,7 +30,7 @@ def far_scores(tables: Tables, distance: int, words: Ints, sources: Ints) -> Flo
     """Score words by how much likelier they are with these sources `distance` places before."""
     kind = WORD_LINKS[distance]
     gain = tables.log_probability(kind, words, [sources]) - np.log(tables.frequencies[words])
-    return _FAR_WEIGHT * tables.weight(kind) * gain
+    return np.asarray(_FAR_WEIGHT * tables.weight(kind) * gain)
 
 
 def spelling_score(vocabulary: Vocabulary, word: str) -> float:

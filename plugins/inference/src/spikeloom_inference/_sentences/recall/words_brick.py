@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 import spikeloom as sl
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._sentences.arrays import Floats, Ints, sums
 
 
 class WordLexicons(sl.Brick):
@@ -32,4 +30,4 @@ class WordLexicons(sl.Brick):
         return words
 
     def function(self, counts: Ints) -> Floats:
-        return np.bincount(self._words, counts[self._states], len(self._names))
+        return sums(self._words, counts[self._states], len(self._names))

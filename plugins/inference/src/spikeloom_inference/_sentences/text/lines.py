@@ -41,8 +41,11 @@ def parse(sentence: Sentence, where: str = "") -> Line:
     if isinstance(sentence, str):
         return _parse_text(sentence, where)
     if isinstance(sentence, bytes | Mapping) or not isinstance(sentence, Iterable):
-        raise sl.InputError(f"A sentence is a string or a list of words, not {sentence!r:.60}.")
-    places = [_parse_item(item, f"Item {index}") for index, item in enumerate(sentence)]
+        raise sl.InputError(
+            f"{where or 'A sentence'} must be a string or a list of words, not {sentence!r:.60}."
+        )
+    at = f"{where}, item" if where else "Item"
+    places = [_parse_item(item, f"{at} {index}") for index, item in enumerate(sentence)]
     return Line(places, ["", *[" "] * (len(places) - 1), ""] if places else [""])
 
 

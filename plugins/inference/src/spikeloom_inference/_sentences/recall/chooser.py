@@ -1,0 +1,142 @@
+"""Takes checked sentences through a network or plain recall, clause by clause."""
+
+import warnings
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+import spikeloom as sl
+from spikeloom_inference._competition.arguments import one_of, whole
+from spikeloom_inference._sentences.arrays import Floats
+from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
+from spikeloom_inference._sentences.recall.completion import Activity, Choice, Completion
+from spikeloom_inference._sentences.recall.costs import total_cost
+from spikeloom_inference._sentences.recall.lexicons import Clause, doubtful_clauses
+from spikeloom_inference._sentences.recall.network import ClauseNetwork, neuron_for
+from spikeloom_inference._sentences.recall.plain import recall
+from spikeloom_inference._sentences.text.lines import Line, Sentence, parse
+
+METHODS = ("spiking", "recall")
+NEURONS = ("bayesian", "random_threshold")
+_MOST_THREADS = 256
+
+
+class Task(NamedTuple):
+    """A sentence and its doubtful clauses. `where` begins each message about it."""
+
+    line: Line
+    clauses: list[Clause]
+    where: str
+
+    @classmethod
+    def of(cls, sentence: Sentence, where: str = "") -> Self:
+        line = parse(sentence, where)
+        return cls(line, doubtful_clauses(line, where), where)
+
+
+class Chooser:
+    """The checked options of `complete`."""
+
+    def __init__(
+        self,
+        knowledge: Knowledge,
+        method: str,
+        neuron: str | None,
+        sweeps: int,
+        target: str | sl.Target,
+        seed: int,
+    ) -> None:
+        if not isinstance(knowledge, Knowledge):
+            raise sl.InputError(
+                f"Expected Knowledge, not {knowledge!r:.60}. Use Knowledge.load(path)."
+            )
+        if not isinstance(target, str | sl.Target):
+            raise sl.InputError(f"target must be a name or a Target, not {target!r:.60}.")
+        self.target = sl.target(target) if isinstance(target, str) else target
+        self._tables, self._sweeps, self._seed = knowledge._tables, whole(sweeps, "sweeps"), seed
+        self._spiking = one_of(method, "method", METHODS) == "spiking"
+        if neuron is None:
+            neuron = neuron_for(self.target) if self._spiking else NEURONS[0]
+        self._neuron = one_of(neuron, "kind of neuron", NEURONS)
+
+    def network(self, clause: Clause) -> ClauseNetwork:
+        return ClauseNetwork(self._tables, clause, self._neuron, self._sweeps)
+
+    def each(
+        self, tasks: Sequence[Task], threads: int = 1
+    ) -> Generator[tuple[Completion, sl.Cost], None, None]:
+        """Yield the results in order. Each depends on its own task alone."""
+        threads = min(whole(threads, "threads"), _MOST_THREADS)
+        pool = ThreadPoolExecutor(threads)
+        try:
+            with _one_approximation():
+                yield from (pool.map if threads > 1 else map)(self._located, tasks)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _located(self, task: Task) -> tuple[Completion, sl.Cost]:
+        try:
+            return self._complete(task.line, task.clauses)
+        except (sl.CapacityError, sl.UnsupportedError) as error:
+            raise type(error)(f"{task.where}: {error}" if task.where else str(error)) from None
+
+    def _complete(self, line: Line, clauses: list[Clause]) -> tuple[Completion, sl.Cost]:
+        choices, activities, costs = {}, [], []
+        for clause in clauses:
+            if self._spiking:
+                network = self.network(clause)
+                result = sl.run(
+                    network.program, network.inputs, target=self.target, seed=self._seed
+                )
+                votes = _votes(network, result)
+                activities.append(_activity(network, result))
+                costs.append(result.cost)
+            else:
+                votes = recall(self._tables, clause)
+            doubtful = (lexicon for lexicon in clause if lexicon.size > 1)
+            for lexicon, own in zip(doubtful, votes, strict=True):
+                choices[lexicon.place] = Choice.of(line.places[lexicon.place], lexicon, own)
+        ordered = tuple(
+            choices.get(index) or Choice.of(place, None, None)
+            for index, place in enumerate(line.places)
+        )
+        completion = Completion(line.filled(each.word for each in ordered), ordered, activities)
+        return completion, total_cost(self.target.name, costs)
+
+
+@contextmanager
+def _one_approximation() -> Iterator[None]:
+    """Show only the first such warning, since hardware would give one for every clause."""
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def show_once(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+            show(message, category, *rest)
+            if category is sl.ApproximationWarning:
+                warnings.simplefilter("ignore", category)
+
+        warnings.showwarning = show_once  # type: ignore[assignment]
+        yield
+
+
+def _votes(network: ClauseNetwork, result: sl.Result) -> list[Floats]:
+    counts = network.split(result["words"])
+    if not all(each.any() for each in counts):
+        sl.warn("No candidate of some word fired, so its choice is arbitrary. Give more sweeps.")
+    return [each + float(not each.any()) for each in counts]
+
+
+def _activity(network: ClauseNetwork, result: sl.Result) -> Activity:
+    words, states = (result.circuit.outputs[name] for name in ("words", "states"))
+    names = [f"words {name}" for name in network.model.names]
+    pairs = {name: own for name, own in zip(names, network.states, strict=True) if "+" in name}
+    paired = np.repeat([name in pairs for name in names], network.model.sizes)
+    neurons = np.append(words.neurons, states.neurons[paired])
+    start = min(words.start, states.start)
+    ticks = (start, start + network.sweeps * network.sweep_ticks)
+    spikes = sl.Terminal(sl.Raster(shape=len(neurons)), neurons).spikes_in(result.spikes)
+    lexicons = {f"word {index}": labels for index, labels in network.words.items()}
+    return Activity(spikes, lexicons, pairs, ticks, network.sweep_ticks)
