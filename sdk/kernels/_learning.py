@@ -61,9 +61,9 @@ class Learning:
         self._dendrites, self._dendrite_of, by_dendrite, self._owners = _ends(
             _DENDRITE, targets, rule
         )
-        self._axons["last"][:-1] = np.append(where[1:] != where[:-1], True)
+        self._axons["last"][1:-1] = np.append(where[1:] != where[:-1], True)
         first_axon = np.zeros(words.sum(), np.uint32)
-        leading = np.flatnonzero(np.append(True, self._axons["last"][:-2]))
+        leading = np.flatnonzero(np.append(True, self._axons["last"][1:-2]))
         first_axon[where[leading]] = leading + 1
 
         self._foreign: list[tuple[Rule, Ints, dict[str, Floats]]] = []
@@ -87,7 +87,7 @@ class Learning:
             self._dendrites,
             _links(word, self._dendrite_of, by_axon),
             _links(word, self._axon_of, by_dendrite),
-            np.searchsorted(self._owners, np.arange(self._neurons + 1)).astype(np.uint32),
+            np.searchsorted(self._owners, np.arange(self._neurons + 1)).astype(np.uint32) + 1,
         )
         kernel.set_plasticity(*tables, np.split(first_axon, start[1:]), bool(self._foreign))
         indices = first_axon, rows, self.addresses, self._axon_of, self._dendrite_of
@@ -112,7 +112,7 @@ class Learning:
         for name in changes.keys() & MODULATION.keys():
             self._modulation[name][neurons] = changes[name]
         gain = self._modulation["learning"] * self._modulation["reward"]
-        self._dendrites["gain"][:-1] = gain[self._owners]
+        self._dendrites["gain"][1:-1] = gain[self._owners]
 
     def state(self) -> dict[str, NDArray[Any]]:
         state = {"weight": self.weights, **{k: v.copy() for k, v in self._modulation.items()}}
@@ -176,17 +176,17 @@ class Learning:
 def _ends(
     kind: np.dtype[np.void], where: Ints, rule: NDArray[np.int32]
 ) -> tuple[NDArray[np.void], NDArray[np.uint32], Ints, Ints]:
-    """Group synapses by `where` and rule. Return the groups with one past the end, each synapse's
+    """Group synapses by `where` and rule. Return the groups between two empty ones, each synapse's
     group, the synapses in the groups' order, and where each group is."""
     keys = where * (int(rule.max()) + 1) + rule
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
     begins = np.append(True, keys[1:] != keys[:-1])
     firsts = np.flatnonzero(begins)
-    ends = np.zeros(len(firsts) + 1, kind)
-    ends["first"], ends["rule"][:-1] = np.append(firsts, len(keys)), rule[order[firsts]]
+    ends = np.zeros(len(firsts) + 2, kind)
+    ends["first"][1:], ends["rule"][1:-1] = np.append(firsts, len(keys)), rule[order[firsts]]
     index = np.empty(len(keys), np.uint32)
-    index[order] = np.cumsum(begins, dtype=np.uint32) - 1
+    index[order] = np.cumsum(begins, dtype=np.uint32)
     return ends, index, order, where[order[firsts]]
 
 

@@ -4,7 +4,8 @@
 
 #include "part.h"
 
-#define SL_LINKS_AHEAD 16
+#define SL_LINKS_AHEAD 24
+#define SL_BUNDLES_AHEAD 6
 
 SL_INLINE void sl_mark(sl_trace *trace, const sl_rule *rule, const sl_fading *fading, int64_t tick) {
     trace->value = 1.0 + (rule->kind == SL_PAIR_STDP ? sl_trace_at(*trace, fading, tick) : 0.0);
@@ -36,12 +37,30 @@ static inline void sl_depress(sl_part *part, const sl_axon *axon, const sl_rule 
     part->work += 2 * (axon[1].first - axon->first);
 }
 
+/* The way from a bundle to its links has three steps, and each would wait for memory. */
+SL_INLINE void sl_prefetch_axons(const sl_part *part, const sl_bundle *bundle, const sl_bundle *end) {
+    if (end - bundle <= 3 * SL_BUNDLES_AHEAD) return;
+    const sl_plasticity *const plasticity = &part->plasticity;
+    __builtin_prefetch(plasticity->first_axon + bundle[3 * SL_BUNDLES_AHEAD].at);
+    const sl_axon *const further = plasticity->axons + plasticity->first_axon[bundle[2 * SL_BUNDLES_AHEAD].at];
+    __builtin_prefetch(further);
+    __builtin_prefetch(&further[1].first);
+    const uint32_t at = bundle[SL_BUNDLES_AHEAD].at;
+    const sl_link *const links = plasticity->of_axons + plasticity->axons[plasticity->first_axon[at]].first;
+    for (int line = 0; line < 3; line++) {
+        __builtin_prefetch(links + 8 * line);
+        __builtin_prefetch(part->wired->arena + at + 8 * line, 1);
+    }
+}
+
 static inline void sl_learn_from_arrivals(sl_part *part, const sl_bundles *due, int64_t tick) {
     const sl_plasticity *const plasticity = &part->plasticity;
-    for (const sl_bundle *bundle = due->items; bundle < due->items + due->count; bundle++) {
+    const sl_bundle *const end = due->items + due->count;
+    for (const sl_bundle *bundle = due->items; bundle < end; bundle++) {
+        sl_prefetch_axons(part, bundle, end);
         const uint32_t first = plasticity->first_axon[bundle->at];
         if (!first) continue;
-        sl_axon *axon = plasticity->axons + first - 1;
+        sl_axon *axon = plasticity->axons + first;
         do {
             const sl_rule *rule = plasticity->rules + axon->rule;
             if (rule->kind == SL_PAIR_STDP) sl_depress(part, axon, rule, tick);
@@ -58,8 +77,13 @@ SL_INLINE void sl_potentiate(sl_part *part, const sl_dendrite *dendrite, const s
     const double low = rule->low, high = rule->high;
     const double step = dendrite->gain * (kind == SL_PAIR_STDP ? rule->potentiation : rule->rate);
     const sl_link *const end = part->plasticity.of_dendrites + dendrite[1].first;
-    for (const sl_link *link = part->plasticity.of_dendrites + dendrite->first; link < end; link++) {
-        if (end - link > SL_LINKS_AHEAD) __builtin_prefetch(weights + link[SL_LINKS_AHEAD].word, 1);
+    const sl_link *link = part->plasticity.of_dendrites + dendrite->first, *ahead = link;
+    for (; link < end; link++) {
+        for (; ahead < end && ahead - link < SL_LINKS_AHEAD; ahead++) {
+            __builtin_prefetch(ahead + 32);
+            __builtin_prefetch(weights + ahead->word, 1);
+            __builtin_prefetch(axons + ahead->other);
+        }
         const sl_trace trace = axons[link->other].trace;
         double *const weight = weights + link->word, pull;
         if (kind == SL_PAIR_STDP) pull = sl_trace_at(trace, &rule->pre, tick);

@@ -57,7 +57,7 @@ typedef struct {
     sl_dendrite *dendrites;
     const sl_link *of_axons, *of_dendrites;
     const uint32_t *first_dendrite; /* By owned neuron, and one more. */
-    const uint32_t *first_axon;     /* By a bundle's place in the part's arena, from 1; 0 for none. */
+    const uint32_t *first_axon;     /* By a bundle's place in the part's arena; 0, an empty one, for none. */
 } sl_plasticity;
 
 static inline void sl_tabulate_fading(sl_fading *fading) {
