@@ -16,7 +16,8 @@ _MISTAKE, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 
 class _Parser(ArgumentParser):
-    def __init__(self, prog: str, description: str, epilog: str) -> None:
+    def __init__(self, prog: str, description: str = "", epilog: str = "", **_: object) -> None:
+        """Subparsers are of this class too, and argparse gives them keywords of its own."""
         formatter = RawDescriptionHelpFormatter
         super().__init__(prog, None, description, epilog, [], formatter, allow_abbrev=False)
 
