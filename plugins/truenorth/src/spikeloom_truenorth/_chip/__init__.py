@@ -1,0 +1,1 @@
+"""The chip: its limits, its description, a validator, and the simulator."""

@@ -1,0 +1,1 @@
+"""Compiled loops. They trust their arrays, which the modules that call them have checked."""

@@ -1,0 +1,9 @@
+from spikeloom_truenorth._arrays import Ints
+
+def fill_blocks(
+    first: Ints, signals: Ints, corelet: Ints, signal_count: int, most_axons: int
+) -> tuple[Ints, Ints]: ...
+def share_cores(axons: Ints, neurons: Ints) -> Ints: ...
+def swap_cores(
+    first: Ints, partner: Ints, count: Ints, places: Ints, grid: Ints, state: int
+) -> None: ...

@@ -1,0 +1,1 @@
+"""The files of RANC, an open simulator of TrueNorth-like cores."""
