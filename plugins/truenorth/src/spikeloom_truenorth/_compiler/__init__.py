@@ -1,0 +1,1 @@
+"""Circuit -> shadow network -> corelets -> placed chip. `compilation` runs the passes."""
