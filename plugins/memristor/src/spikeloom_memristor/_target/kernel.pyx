@@ -24,8 +24,8 @@ cdef extern from "chip.h" nogil:
         const void *excess
         const void *first_column
         const void *converters
-        void *column_flow
-        void *bias_flow
+        void *currents
+        void *squares
         void *column_state
         void *tile_state
         void *live_columns
@@ -101,8 +101,8 @@ cdef class Chip:
         chip.tiles.converters, chip.tiles.columns = self.keep(tiles.converters), columns
         chip.tiles.volts, chip.tiles.noise = tiles.volts, tiles.noise
         chip.tiles.noise_stream = tiles.noise_stream
-        chip.tiles.column_flow = self.keep(np.zeros((columns, 2)))
-        chip.tiles.bias_flow = self.keep(np.zeros((tile_count, 2)))
+        chip.tiles.currents = self.keep(np.zeros(columns + tile_count))
+        chip.tiles.squares = self.keep(np.zeros(columns + tile_count))
         chip.tiles.column_state = self.keep(np.zeros(columns, np.uint8))
         chip.tiles.tile_state = self.keep(np.zeros(tile_count, np.uint8))
         chip.tiles.live_columns = self.keep(np.empty(columns + 1, np.int32))

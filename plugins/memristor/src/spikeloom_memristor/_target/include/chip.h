@@ -93,13 +93,13 @@ static inline int64_t mx_read_tiles(mx_chip *chip) {
 }
 
 static inline int64_t mx_update_neurons(mx_chip *chip) {
-    mx_neurons *neurons = &chip->neurons;
+    mx_neurons own = chip->neurons, *neurons = &own; /* A copy stays in registers. */
     int64_t work = 8 + neurons->count / 4096;
     neurons->any_awake = chip->visitor_count = 0;
     MX_FOR_AWAKE(neurons, id) {
         mx_neuron *neuron = &neurons->each[id];
         const int marks = neurons->marks[id];
-        neurons->marks[id] &= MX_GUEST;
+        if (marks & MX_FORCED) neurons->marks[id] &= MX_GUEST;
         work += 2;
         if (marks & MX_GUEST) {
             chip->visitors[chip->visitor_count] = id;
@@ -112,6 +112,7 @@ static inline int64_t mx_update_neurons(mx_chip *chip) {
         if (marks & MX_GUEST || mx_at_rest(neuron)) mx_lull(neurons, id);
         else neurons->any_awake = 1;
     }
+    chip->neurons.any_awake = own.any_awake;
     return work;
 }
 

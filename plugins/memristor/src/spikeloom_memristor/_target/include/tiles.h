@@ -20,9 +20,6 @@ typedef struct {
     double step, divisor; /* A code stands for code * step / divisor. */
 } mx_converter;
 
-/* What has flowed on this tick. The squares are of the cells' currents, for their noise. */
-typedef struct { double current, squares; } mx_flow;
-
 typedef struct {
     const int64_t *first_row;    /* By axon. */
     const mx_row *rows;          /* With one more, where the last row's cells end. */
@@ -34,7 +31,8 @@ typedef struct {
     double volts, noise;
     uint32_t noise_stream;
 
-    mx_flow *column_flow, *bias_flow; /* By column, and by tile. */
+    /* This tick's, by column and then by tile. A bias column has only its noise here. */
+    double *currents, *squares; /* The squares are of the cells' currents, for their noise. */
     uint8_t *column_state, *tile_state;
     int32_t *live_columns, *live_tiles;
     int64_t live_column_count, live_tile_count;
@@ -45,10 +43,18 @@ typedef struct {
 
 enum { MX_IDLE, MX_LIVE, MX_ALL_LIVE };
 
-static inline void mx_enliven(mx_tiles *tiles, int32_t column) {
-    tiles->live_columns[tiles->live_column_count] = column;
-    tiles->live_column_count += !tiles->column_state[column];
-    tiles->column_state[column] = MX_LIVE;
+static inline double mx_square(double x) { return x * x; }
+
+/* Lists those of a row's columns that are not live yet. */
+static inline void mx_enliven(mx_tiles *tiles, const int32_t *columns, int64_t count) {
+    uint8_t *restrict state = tiles->column_state;
+    int32_t *restrict live = tiles->live_columns + tiles->live_column_count;
+    for (int64_t i = 0; i < count; i++) {
+        const int32_t column = *live = columns[i];
+        live += state[column] == MX_IDLE;
+        state[column] = MX_LIVE;
+    }
+    tiles->live_column_count = live - tiles->live_columns;
 }
 
 /* Returns the number of cells visited. With noise, rows hold all their cells. */
@@ -64,30 +70,27 @@ static inline int64_t mx_pulse(mx_tiles *tiles, const mx_row *row) {
         tiles->live_tiles[tiles->live_tile_count++] = tile;
         tiles->conversions += width;
     }
+    const int32_t *column = tiles->column + row->first_cell;
+    if (tiles->tile_state[tile] != MX_ALL_LIVE) mx_enliven(tiles, column, cells);
+    double *restrict currents = tiles->currents, *restrict squares = tiles->squares;
     if (cells < width) {
-        const int32_t *column = tiles->column + row->first_cell;
-        for (int64_t i = 0; i < cells; i++) tiles->column_flow[column[i]].current += volts * excess[i];
-        if (tiles->tile_state[tile] != MX_ALL_LIVE)
-            for (int64_t i = 0; i < cells; i++) mx_enliven(tiles, column[i]);
+        for (int64_t i = 0; i < cells; i++) currents[column[i]] += volts * excess[i];
         return cells;
     }
-    if (tiles->tile_state[tile] != MX_ALL_LIVE)
-        for (int64_t i = 0; i < width; i++) mx_enliven(tiles, first + i);
     tiles->tile_state[tile] = MX_ALL_LIVE;
-    mx_flow *restrict flow = tiles->column_flow + first;
-    for (int64_t i = 0; i < width; i++) flow[i].current += volts * excess[i];
+    for (int64_t i = 0; i < width; i++) currents[first + i] += volts * excess[i];
     if (tiles->noise) {
-        for (int64_t i = 0; i < width; i++) {
-            const double current = volts * (excess[i] + bias);
-            flow[i].squares += current * current;
-        }
-        tiles->bias_flow[tile].squares += volts * bias * (volts * bias);
+        for (int64_t i = 0; i < width; i++) squares[first + i] += mx_square(volts * (excess[i] + bias));
+        squares[tiles->columns + tile] += mx_square(volts * bias);
     }
     return cells;
 }
 
-static inline double mx_noise(const mx_tiles *tiles, mx_flow flow, uint64_t seed, int64_t tick, uint32_t place) {
-    return tiles->noise * sqrt(flow.squares) * mx_normal(seed, tiles->noise_stream, tick, place);
+/* Returns the noise of a column's cells together, and clears their squares. */
+static inline double mx_take_noise(mx_tiles *tiles, uint32_t column, uint64_t seed, int64_t tick) {
+    const double spread = tiles->noise * sqrt(tiles->squares[column]);
+    tiles->squares[column] = 0;
+    return spread * mx_normal(seed, tiles->noise_stream, tick, column);
 }
 
 /* Ends the tick for the tiles. All of a tile's converters share the noise of its bias column. */
@@ -95,21 +98,20 @@ static inline void mx_settle(mx_tiles *tiles, uint64_t seed, int64_t tick) {
     while (tiles->live_tile_count) {
         const int32_t tile = tiles->live_tiles[--tiles->live_tile_count];
         tiles->tile_state[tile] = MX_IDLE;
-        if (tiles->noise)
-            tiles->bias_flow[tile] =
-                (mx_flow){mx_noise(tiles, tiles->bias_flow[tile], seed, tick, tiles->columns + tile), 0};
+        const int64_t bias_column = tiles->columns + tile;
+        if (tiles->noise) tiles->currents[bias_column] = mx_take_noise(tiles, bias_column, seed, tick);
     }
 }
 
 /* Returns the sum of weights that a live column reports, and leaves the column idle. */
 static inline double mx_convert(mx_tiles *tiles, int32_t column, uint64_t seed, int64_t tick) {
     const mx_converter *converter = &tiles->converters[column];
-    mx_flow flow = tiles->column_flow[column];
-    tiles->column_flow[column] = (mx_flow){0, 0};
+    double current = tiles->currents[column];
+    tiles->currents[column] = 0;
     tiles->column_state[column] = MX_IDLE;
     if (tiles->noise)
-        flow.current += mx_noise(tiles, flow, seed, tick, column) - tiles->bias_flow[converter->tile].current;
-    double code = flow.current * converter->gain + converter->offset;
+        current += mx_take_noise(tiles, column, seed, tick) - tiles->currents[tiles->columns + converter->tile];
+    double code = current * converter->gain + converter->offset;
     if (converter->low < converter->high)
         code = code < converter->low ? converter->low : code > converter->high ? converter->high : rint(code);
     return code * converter->step / converter->divisor;
