@@ -29,6 +29,7 @@ class Settings(NamedTuple):
     pulse_width: float
     spike_width: float
     inhibition: float
+    input_gain: float
 
 
 class Trace(NamedTuple):
@@ -51,6 +52,8 @@ class Capacitors(Hardware):
         self, array: MemristorArray, atoms: Floats, settings: Settings, duration: float, seed: int
     ) -> None:
         self.array, self.decoder, self.settings = array, Crossbar(atoms), settings
+        self._density = settings.spike_density * settings.input_gain
+        self.gain = settings.input_gain**2
         self.duration, self._seed = self.checked_duration(duration), seed
         self._thresholds = settings.threshold + array.comparator_offsets
         self._conductances = array.effective_conductances()
@@ -79,7 +82,7 @@ class Capacitors(Hardware):
 
     def power(self, samples: Floats, keys: Ints) -> Floats:
         frames = self.run(samples, keys, self.duration, metered=True)
-        return np.array([energy for _, energy in frames]) / self.duration
+        return np.array([energy / self.duration for _, energy in frames])
 
     def rest(self) -> Floats:
         """Return the state at rest: the time left of a spike, then columns' and headers' volts."""
@@ -98,7 +101,7 @@ class Capacitors(Hardware):
         parts, rest, per_spike = (
             self._parts(duration),
             self.rest(),
-            self.settings.fire_time / duration,
+            self.settings.fire_time / duration / self.settings.input_gain,
         )
         for key, pulses in zip(keys.tolist(), self._pulses(samples, keys, duration), strict=True):
             counts, start = np.zeros(len(self._totals)), rest.copy() if state is None else state
@@ -115,7 +118,7 @@ class Capacitors(Hardware):
         return Trace(times, potentials, *pulses, spike_times.copy(), winners.astype(np.int64))
 
     def _most_pulses(self, duration: float) -> float:
-        per_row = self.settings.spike_density * duration / self.settings.pulse_width
+        per_row = self._density * duration / self.settings.pulse_width
         return self.array.shape[0] * max(per_row, 1)
 
     def _pulses(
@@ -124,7 +127,7 @@ class Capacitors(Hardware):
         size = max(1, int(_PULSES_AT_A_TIME / self._most_pulses(duration)))
         for first in range(0, len(samples), size):
             part = slice(first, first + size)
-            duties = self.settings.spike_density * samples[part]
+            duties = np.minimum(self._density * samples[part], 1)
             width = self.settings.pulse_width
             yield from draw_pulses(duties, keys[part], self._seed, width, duration)
 

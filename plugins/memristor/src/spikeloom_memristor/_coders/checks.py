@@ -9,7 +9,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import validate_data
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import whole
+from spikeloom_memristor._arrays.arguments import Floats, reals, whole
 from spikeloom_memristor._coders.dictionary import Dictionary
 from spikeloom_memristor._coders.samples import check_range
 
@@ -44,6 +44,17 @@ def checked_samples(
     remedy = "Scale the data, or give its top as max_value (255 for bytes)."
     check_range(samples, "X", -high if signed else 0, high, remedy)
     return samples
+
+
+def checked_atoms(values: ArrayLike, what: str, shape: tuple[int, ...], signed: bool) -> Floats:
+    # What an array gives back may be out of range by a rounding error.
+    low = -int(signed)
+    atoms = reals(values, what, low - 1e-9, 1 + 1e-9, "Scale it.")
+    if atoms.shape != shape:
+        raise sl.InputError(
+            f"{what} must have shape (n_components, inputs) = {shape}, not {atoms.shape}."
+        )
+    return atoms.clip(low, 1)
 
 
 def flag(value: object, what: str) -> bool:

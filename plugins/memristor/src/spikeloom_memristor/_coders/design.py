@@ -99,8 +99,8 @@ def column_means(
     moments: Moments, inputs: int, device: Device, volts: float, density: float, match: float
 ) -> tuple[float, float, float]:
     """Return the first three fields of a ColumnDesign."""
-    full = inputs * device.g_max
-    drive = full * volts * share(density, "spike_density") * share(match, "match")
+    full = inputs * device.g_max * moments.gain
+    drive = full * moments.gain * volts * share(density, "spike_density") * share(match, "match")
     return full * moments.g, drive * moments.gx, drive * moments.g * moments.magnitude
 
 

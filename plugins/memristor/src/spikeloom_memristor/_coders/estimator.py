@@ -3,7 +3,7 @@
 import os
 from abc import ABCMeta, abstractmethod
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from typing import Any, Self
 
 import numpy as np
@@ -31,6 +31,7 @@ class SparseCoder(
     """A dictionary on a crossbar. docs/sparse-coding.md describes the shared parameters."""
 
     n_components: int
+    threshold: float | None
     passes: int
     max_value: float
     signed = False
@@ -47,22 +48,25 @@ class SparseCoder(
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Calibrate on the rows of `X`, and learn afresh from `passes` shuffled passes."""
-        for _ in self._fitting(X):
-            pass
+        with self._unchanged_if_refused():
+            for _ in self._fitting(X):
+                pass
         return self
 
     def partial_fit(self, X: ArrayLike, y: object = None) -> Self:
         """Learn from the rows of `X` once, in order. Calibration follows all the data so far."""
-        samples = self._prepare(X, afresh=not self.__sklearn_is_fitted__())
+        with self._unchanged_if_refused():
+            samples = self._prepare(X, afresh=not self.__sklearn_is_fitted__())
         for _ in self._train(samples, [np.arange(len(samples))], len(samples)):
             pass
+        checks.warn_of_silence(self._silent, len(samples))
         checks.warn_of_dead_atoms(self._dictionary, max(len(samples), 40 * len(self.components_)))
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
         """Return a code for each row. It depends on that row and the seed, not on the batch."""
         codes = self._each(X, lambda *batch: self._hardware.codes(*batch))
-        checks.warn_of_silence(np.count_nonzero(~codes.any(axis=1)), len(codes))
+        checks.warn_of_silence(int(np.sum(~codes.any(axis=1))), len(codes))
         return codes * self._scale
 
     def inverse_transform(self, X: ArrayLike) -> Floats:
@@ -90,11 +94,19 @@ class SparseCoder(
 
     @property
     def components_(self) -> Floats:
-        """The atoms that decode, one in each row. They are read-only; see `dict_init`."""
+        """The atoms that decode, one in each row. Assigning others writes them to a new array."""
         self._require_fitted()
         atoms = self._hardware.decoder.matrix.copy()
-        atoms.flags.writeable = False
+        atoms.flags.writeable = False  # A change in place would never reach the array.
         return atoms
+
+    @components_.setter
+    def components_(self, atoms: ArrayLike) -> None:
+        self._require_fitted()
+        given = checks.checked_atoms(atoms, "components_", self.components_.shape, self.signed)
+        dictionary = Dictionary.of(given)
+        with self._unchanged_if_refused():
+            self._adopt(dictionary, self._moments, self._seed)
 
     @property
     def array_(self) -> MemristorArray:
@@ -136,9 +148,13 @@ class SparseCoder(
     def _calibrated(self, atoms: Floats, moments: Moments, seed: int) -> Hardware:
         """Check the coder's own parameters, set its fitted ones, and return its hardware."""
 
+    def _most_gain(self) -> float:
+        """Return by how much the hardware can amplify dim inputs."""
+        return 1
+
     def _keep(self, arguments: dict[str, Any]) -> None:
         """Store a constructor's arguments unchecked, as scikit-learn requires."""
-        vars(self).update({name: value for name, value in arguments.items() if name != "self"})
+        self.__dict__.update({name: value for name, value in arguments.items() if name != "self"})
 
     def _array(self, atoms: Floats, weight_map: str, seed: int) -> MemristorArray:
         return MemristorArray(
@@ -150,6 +166,15 @@ class SparseCoder(
             read_voltage=self.read_voltage,
             seed=seed,
         )
+
+    @contextmanager
+    def _unchanged_if_refused(self) -> Iterator[None]:
+        before = self.__dict__.copy()
+        try:
+            yield
+        except sl.SpikeloomError:
+            self.__dict__ = before
+            raise
 
     def _require_fitted(self) -> None:
         if not self.__sklearn_is_fitted__():
@@ -179,12 +204,18 @@ class SparseCoder(
 
     def _fitting(self, X: ArrayLike, stops: frozenset[int] = frozenset()) -> Iterator[int]:
         """Do as `fit`, but pause with a usable coder when the samples seen are among `stops`."""
-        vars(self).pop("_hardware", None)
         passes = whole(self.passes, "passes", 0, 10**6)
         samples = self._prepare(X, afresh=True)
         shuffler = np.random.default_rng([self._seed, 1])
         orders = (shuffler.permutation(len(samples)) for _ in range(passes))
         yield from self._train(samples, orders, passes * len(samples), stops)
+        if passes and self.threshold is not None and not self._dictionary.last_active.any():
+            raise sl.InputError(
+                f"The threshold of {self.threshold:g} was never reached by any of the "
+                f"{len(samples):,} samples, so nothing was learned. Lower it, or leave it to be "
+                "calibrated."
+            )
+        checks.warn_of_silence(self._silent, passes * len(samples))
         checks.warn_of_dead_atoms(self._dictionary, len(samples))
 
     def _prepare(self, X: ArrayLike, afresh: bool) -> NDArray[Any]:
@@ -192,7 +223,7 @@ class SparseCoder(
         signed = checks.flag(self.signed, "signed")
         samples = checks.checked_samples(self, X, scale, signed, reset=afresh)
         earlier = Moments() if afresh else self._moments
-        moments = earlier.including(samples, scale, device.g_min / device.g_max)
+        moments = earlier.including(samples, scale, device.g_min / device.g_max, self._most_gain())
         if afresh:
             seed = checks.seed_of(self.random_state)
             self._adopt(Dictionary.of(self._first_atoms(samples.shape[1], seed)), moments, seed)
@@ -206,14 +237,7 @@ class SparseCoder(
         sl.require_memory(size, f"A dictionary of {shape[0]:,} x {inputs:,}", "Use fewer atoms.")
         if self.dict_init is None:
             return np.random.default_rng([seed, 0]).uniform(-int(self.signed), 1, shape)
-        # What an array gives back may be out of range by a rounding error.
-        low, high = -int(self.signed), 1
-        atoms = reals(self.dict_init, "dict_init", low - 1e-9, high + 1e-9, "Scale it.")
-        if atoms.shape != shape:
-            raise sl.InputError(
-                f"dict_init must have shape (n_components, inputs) = {shape}, not {atoms.shape}."
-            )
-        return atoms.clip(low, high)
+        return checks.checked_atoms(self.dict_init, "dict_init", shape, self.signed)
 
     def _adopt(self, dictionary: Dictionary, moments: Moments, seed: int) -> None:
         """Check the parameters, and write the dictionary to new hardware."""
@@ -246,7 +270,7 @@ class SparseCoder(
     ) -> Iterator[int]:
         dictionary, hardware = self._dictionary, self._hardware
         first = written = dictionary.samples_seen
-        silent = 0
+        self._silent = 0
         with self._progress("learned", total) as report:
             for batch in (
                 each for order in orders for each in batches(samples, self._scale, order)
@@ -254,7 +278,7 @@ class SparseCoder(
                 keys = dictionary.samples_seen + np.arange(len(batch))
                 for sample, code in zip(batch, hardware.each_code(batch, keys), strict=True):
                     dictionary.learn(sample - hardware.decoder.multiply(code), code, self._rule)
-                    silent += not np.count_nonzero(code)
+                    self._silent += not np.count_nonzero(code)
                     if dictionary.samples_seen - written >= self._write_every:
                         changed, written = dictionary.active_since(written), dictionary.samples_seen
                         if len(changed):
@@ -265,4 +289,3 @@ class SparseCoder(
         if total:
             # One last write of everything, so that the array follows from what `save` stores.
             self._adopt(dictionary, self._moments, self._seed)
-        checks.warn_of_silence(silent, total)

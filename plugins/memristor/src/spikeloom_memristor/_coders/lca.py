@@ -19,7 +19,6 @@ _LONGEST = 10_000
 
 
 class _CompetingCoder(SparseCoder):
-    threshold: float | None
     read_time: float
 
     def _parts(

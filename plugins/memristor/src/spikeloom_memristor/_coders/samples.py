@@ -1,7 +1,7 @@
 """Checks samples, sums them up for calibration, and hands them out a few at a time."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ import spikeloom as sl
 from spikeloom_memristor._arrays.arguments import Floats, Ints
 
 _VALUES_AT_A_TIME = 2**17
+_BRIGHT = 0.5  # Data whose lit values are typically below this is dim.
 
 
 def check_range(samples: NDArray[Any], what: str, low: float, high: float, remedy: str) -> None:
@@ -40,7 +41,8 @@ def batches(samples: NDArray[Any], scale: float, order: Ints | None = None) -> I
     for first in range(0, len(samples if order is None else order), size):
         rows = slice(first, first + size)
         chosen = samples[rows if order is None else order[rows]]
-        yield np.divide(chosen, scale, dtype=np.float64, order="C").clip(-1, 1)
+        scaled = np.divide(chosen, scale, dtype=np.float64, order="C")
+        yield scaled.clip(-1, 1, out=scaled)  # The range was checked in the samples' own precision.
 
 
 def keys_of(samples: Floats) -> Ints:
@@ -48,26 +50,35 @@ def keys_of(samples: Floats) -> Ints:
     # At 16 bits, float32 and float64 copies of a picture get the same key.
     coarse = np.rint(samples * 65535).astype("<i4")
     digests = b"".join(hashlib.sha1(row, usedforsecurity=False).digest()[:8] for row in coarse)
-    return (np.frombuffer(digests, "<u8") >> 3).astype(np.int64)
+    return np.asarray(np.frombuffer(digests, "<u8") >> 3, np.int64)
 
 
 class Moments(NamedTuple):
-    """Means over all values x of `count` samples. g is x as a floored device holds it."""
+    """Means over all values x of `rows` samples. g is x as a floored device holds it."""
 
-    count: int = 0
+    rows: int = 0
     magnitude: float = 0.0
     square: float = 0.0
     g: float = 0.0
     gx: float = 0.0
+    gain: float = 1.0
+    """By how much dim data is amplified on its way to the array, which lowers the floor."""
 
-    def including(self, samples: NDArray[Any], scale: float, floor: float) -> Self:
-        sums = self.count * np.array(self[1:])
-        for x in batches(samples, scale):
-            g = np.maximum(x, floor)
-            sums += np.array([abs(x).sum(), (x * x).sum(), g.sum(), (g * x).sum()]) / x.shape[1]
-        count = self.count + len(samples)
-        if sums[1] / count < 1e-40:
+    def including(
+        self, samples: NDArray[Any], scale: float, floor: float, most_gain: float = 1
+    ) -> Self:
+        rows = self.rows + len(samples)
+
+        def mean(earlier: float, term: Callable[[Floats], Floats]) -> float:
+            total = sum(float(term(x).sum()) for x in batches(samples, scale))
+            return (self.rows * earlier + total / int(samples.shape[1])) / rows
+
+        magnitude, square = mean(self.magnitude, np.abs), mean(self.square, np.square)
+        if square < 1e-40:
             raise sl.InputError(
                 "Every sample is blank, so there is nothing to calibrate on. Give more data."
             )
-        return type(self)(count, *(sums / count).tolist())
+        gain = min(max(_BRIGHT * magnitude / square, 1), most_gain)
+        g = mean(self.g, lambda x: np.maximum(x, floor / gain))
+        gx = mean(self.gx, lambda x: np.maximum(x, floor / gain) * x)
+        return type(self)(rows, magnitude, square, g, gx, gain)

@@ -25,7 +25,8 @@ class SSLCA(SparseCoder):
     An input x keeps its row at the read voltage for a share `spike_density` * x of the time, in
     pulses of `pulse_width`. The first column to charge to `threshold` spikes, and holds them all
     at 0 V for `spike_width`. An input lasts `spike_resolution` * `fire_time`, and its code is the
-    spike counts over `spike_resolution`. Units are seconds, volts and farads.
+    spike counts over `spike_resolution`. Units are seconds, volts and farads. Dim data is
+    multiplied by `input_gain_` on the way in, and its codes are divided by it.
 
     Give `threshold`, `capacitance`, both or neither; `design_` supplies the rest, expecting a
     share `match` of a perfect atom's current. With `inhibition` (True, or a strength near 1), row
@@ -36,7 +37,6 @@ class SSLCA(SparseCoder):
     spike_density: float | None
     spike_resolution: float
     inhibition: bool | float
-    threshold: float | None
     capacitance: float | None
     match: float
     fire_time: float
@@ -97,11 +97,7 @@ class SSLCA(SparseCoder):
         array = self._array(atoms, "floored", seed)
         if array.faults.converter_bits:
             sl.warn("The SSLCA has no converters, so converter_bits changes nothing.")
-        switch = isinstance(self.inhibition, bool | np.bool_)
-        inhibition = float(self.inhibition) if switch else number(self.inhibition, "inhibition")
-        density = _DENSITY_WITH_INHIBITION if inhibition else _DENSITY
-        if self.spike_density is not None:
-            density = share(self.spike_density, "spike_density")
+        density, inhibition = self._density(), self._inhibition()
         volts = array.read_voltage
         means = column_means(moments, atoms.shape[1], array.device, volts, density, self.match)
         design = ColumnDesign(*means, self.fire_time)
@@ -111,7 +107,8 @@ class SSLCA(SparseCoder):
             design.fire_time,
             positive(self.pulse_width, "pulse_width"),
             positive(self.spike_width, "spike_width"),
-            inhibition and positive(inhibition, "inhibition"),
+            inhibition,
+            moments.gain,
         )
         if settings.spike_width >= design.fire_time:
             raise sl.InputError(
@@ -121,7 +118,21 @@ class SSLCA(SparseCoder):
         duration = number(self.spike_resolution, "spike_resolution", 1) * design.fire_time
         hardware = Capacitors(array, atoms, settings, duration, seed)
         self.design_, self.threshold_, self.capacitance_ = design, *settings[:2]
+        self.input_gain_ = moments.gain
         return hardware
+
+    def _inhibition(self) -> float:
+        if isinstance(self.inhibition, bool | np.bool_):
+            return float(self.inhibition)
+        return number(self.inhibition, "inhibition") and positive(self.inhibition, "inhibition")
+
+    def _density(self) -> float:
+        if self.spike_density is not None:
+            return share(self.spike_density, "spike_density")
+        return _DENSITY_WITH_INHIBITION if self._inhibition() else _DENSITY
+
+    def _most_gain(self) -> float:
+        return 1 / self._density()  # The brightest input then keeps its row high all the time.
 
     def _column(self, design: ColumnDesign, volts: float) -> tuple[float, float]:
         """Return the threshold and the capacitance."""

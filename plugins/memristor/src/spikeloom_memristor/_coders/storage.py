@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 import spikeloom as sl
 from spikeloom.files import replacing
 from spikeloom_memristor._arrays import Device, Faults
-from spikeloom_memristor._arrays.arguments import positive, reals, whole
+from spikeloom_memristor._arrays.arguments import number, reals, whole
 from spikeloom_memristor._coders.dictionary import Dictionary
 from spikeloom_memristor._coders.samples import Moments
 
@@ -89,12 +89,10 @@ def _stored(header: Mapping[str, Any], arrays: Mapping[str, Any]) -> Stored:
     # The kernels trust these shapes.
     if not (atoms.shape == gradients.shape == steps.shape == (last_active.size, atoms.shape[1])):
         raise ValueError("the arrays do not fit together")
-    means = dict(header["moments"])
-    count = whole(means.pop("count"), "count", 1, 2**60)
-    if not all(-1 <= value <= 1 for value in means.values()):
-        raise ValueError("a mean is out of range")
-    moments, names = Moments(count, **means), header["feature_names"]
-    positive(moments.magnitude * moments.square**0.25, "brightness")
+    means = header["moments"]
+    rows = whole(means["rows"], "rows", 1, 2**60)
+    moments = Moments(rows, *(number(means[key], key, 1e-50, 1e30) for key in Moments._fields[1:]))
+    names = header["feature_names"]
     return Stored(
         parameters,
         whole(parameters["random_state"], "seed", 0, 2**64 - 1),
