@@ -9,22 +9,29 @@ from spikeloom_memristor import _arrays
 from spikeloom_memristor._arrays import *
 from spikeloom_memristor._coders.design import ColumnDesign
 
+# These need scikit-learn, which takes a second to import.
+_LATE = {
+    "LCA": "_coders.lca",
+    "SLCA": "_coders.lca",
+    "SSLCA": "_coders.sslca",
+    "run_experiment": "_experiments.single",
+}
+
 if TYPE_CHECKING:
     from spikeloom_memristor._coders.lca import LCA, SLCA
     from spikeloom_memristor._coders.sslca import SSLCA
+    from spikeloom_memristor._experiments.single import run_experiment
 else:
 
     def __getattr__(name):
-        # Their base class is scikit-learn's, which takes a second to import.
-        module = {"LCA": "lca", "SLCA": "lca", "SSLCA": "sslca"}.get(name)
-        if not module:
+        if name not in _LATE:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}._coders.{module}"), name)
+        return getattr(import_module(f"{__name__}.{_LATE[name]}"), name)
 
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-__all__ = ["LCA", "SLCA", "SSLCA", "ColumnDesign"]
+__all__ = ["LCA", "SLCA", "SSLCA", "ColumnDesign", "run_experiment"]
 __all__ += _arrays.__all__
