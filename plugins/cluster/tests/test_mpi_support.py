@@ -1,0 +1,48 @@
+"""Starting MPI, and ending a job that has gone wrong."""
+
+import pytest
+
+START = "import sys, time, spikeloom as sl\nfrom spikeloom_cluster import _mpi\n"
+
+
+def test_without_a_launcher_there_is_one_rank_and_mpi_is_not_loaded(python):
+    script = START + "print(_mpi.rank(), _mpi.size(), 'mpi4py' in sys.modules)"
+    assert python(script) == "0 1 False\n"
+
+
+@pytest.mark.parametrize(
+    ("fault", "environment", "named"),
+    [
+        ("sys.modules['mpi4py'] = None", {}, "mpi4py cannot"),
+        ("", {"MPI4PY_LIBMPI": "absent/libmpi.so"}, "an MPI library cannot"),
+    ],
+)
+def test_missing_mpi_is_named_with_how_to_install_it(python, fault, environment, named):
+    script = f"{START}{fault}\ntry: _mpi.load()\nexcept sl.UnsupportedError as e: print(e)"
+    message = python(script, **environment)
+    assert named in message
+    assert "pip install mpi4py mpich" in message
+
+
+def test_a_mistake_on_all_ranks_is_printed_once(ranks):
+    script = START + "_mpi.join()\nwith _mpi.ending_job_on_error(): raise sl.InputError('No.')"
+    done = ranks(2, script=script, check=False)
+    assert (done.returncode, done.stderr) == (2, "error: No.\n")
+
+
+@pytest.mark.parametrize(
+    ("ending", "message"), [("1 / 0", "ZeroDivisionError"), ("sys.exit(3)", "A rank has ended")]
+)
+def test_a_rank_that_ends_early_leaves_none_waiting(ranks, ending, message):
+    script = f"{START}_mpi.join()\nif _mpi.rank(): {ending}\n"
+    done = ranks(2, script=script + "with _mpi.ending_job_on_error(): _mpi.join()", check=False)
+    assert done.returncode
+    assert message in done.stderr
+
+
+def test_a_waiting_rank_sleeps(ranks):
+    script = START + (
+        "_mpi.join()\nif _mpi.rank(): time.sleep(1)\nstart = time.process_time()\n_mpi.join()\n"
+        "if not _mpi.rank(): print(time.process_time() - start)"
+    )
+    assert float(ranks(2, script=script).stdout) < 0.25
