@@ -1,0 +1,1 @@
+"""The pipeline mapper: which instances of which stages run on which servers."""

@@ -1,0 +1,186 @@
+"""A plan: the instances of each stage, where they run, and how they are linked."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+import spikeloom as sl
+from spikeloom.files import read_text, replacing
+from spikeloom_cluster import _arguments
+from spikeloom_cluster._layout import aligned
+from spikeloom_cluster._mapping.topology import Link, Tree, split_links
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PathLike: TypeAlias = str | os.PathLike[str]
+_FORMAT, _VERSION = "spikeloom plan", 1
+_HOST_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*")
+
+
+@dataclass(frozen=True)
+class Instance:
+    """One running copy of a stage, in which `workers` threads call the function of `variant`.
+
+    `rate` is the items a second that it is expected to manage, and `accelerators` are the numbers
+    of its server's cards that are its own.
+    """
+
+    stage: str
+    _: KW_ONLY
+    server: str = "localhost"
+    variant: str = ""
+    workers: int = 1
+    rate: float | None = None
+    accelerators: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        _arguments.text(self.stage, "An instance's stage")
+        _arguments.text(self.server, "An instance's server")
+        _arguments.text(self.variant, "An instance's variant", empty=True)
+        object.__setattr__(self, "workers", _arguments.whole(self.workers, "workers", most=1024))
+        if self.rate is not None:
+            object.__setattr__(self, "rate", _arguments.amount(self.rate, "rate"))
+        cards = tuple(_arguments.whole(each, "An accelerator", 0) for each in self.accelerators)
+        object.__setattr__(self, "accelerators", cards)
+
+    @property
+    def label(self) -> str:
+        return f"{self.stage} ({self.variant})" if self.variant else self.stage
+
+
+class Plan:
+    """Instances, given stage by stage. The mapper makes one, or you can.
+
+    Tasks prefer the plan's `links`, and take another way where those are busy. A `strict` plan
+    has the dissertation's tree of links, and tasks keep to it. `bound`, where known, is a
+    throughput that no plan for the same servers can pass.
+
+    >>> Plan([Instance("cut", rate=9), Instance("match", rate=5), Instance("match", rate=2)])
+    <Plan: 3 instances of 2 stages on 1 server, 7 items a second>
+    """
+
+    def __init__(
+        self, instances: Iterable[Instance], *, strict: bool = False, bound: float | None = None
+    ) -> None:
+        self.instances = tuple(instances) if isinstance(instances, Iterable) else ()
+        if not self.instances or not all(isinstance(each, Instance) for each in self.instances):
+            raise sl.InputError("A plan needs a list of Instances, at least one for each stage.")
+        self.strict = bool(strict)
+        self.bound = None if bound is None else _arguments.amount(bound, "bound")
+        self.stages = tuple(dict.fromkeys(each.stage for each in self.instances))
+        self.layers = [
+            [at for at, each in enumerate(self.instances) if each.stage == stage]
+            for stage in self.stages
+        ]
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """The slack-based topology: `(source, consumer, rate)`, by places in `instances`."""
+        rates = [each.rate or 1.0 for each in self.instances]
+        return tuple(
+            Tree(self.layers, rates).links() if self.strict else split_links(self.layers, rates)
+        )
+
+    @property
+    def throughput(self) -> float | None:
+        """The predicted items a second, or None unless every instance has a rate."""
+        if not all(each.rate for each in self.instances):
+            return None
+        if self.strict and len(self.layers) > 1:
+            return sum(link.rate for link in self.links if link.source in self.layers[0])
+        return min(self.stage_rates.values())
+
+    @property
+    def stage_rates(self) -> dict[str, float]:
+        """The items a second that the instances of each stage could manage together."""
+        return {
+            stage: sum(self.instances[at].rate or 0.0 for at in layer)
+            for stage, layer in zip(self.stages, self.layers, strict=True)
+        }
+
+    @property
+    def ranks(self) -> int:
+        """The number for `mpiexec -n`: one for each instance, and rank 0 to feed and gather."""
+        return len(self.instances) + 1
+
+    @cached_property
+    def instance_ranks(self) -> tuple[int, ...]:
+        """The rank of each instance. Those of one server are consecutive."""
+        servers = {name: at for at, name in enumerate(self._servers)}
+        order = sorted(range(self.ranks - 1), key=lambda at: servers[self.instances[at].server])
+        ranks = {at: rank for rank, at in enumerate(order, 1)}
+        return tuple(ranks[at] for at in range(self.ranks - 1))
+
+    @property
+    def _servers(self) -> list[str]:
+        return list(dict.fromkeys(each.server for each in self.instances))
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self._summary()}>"
+
+    def __str__(self) -> str:
+        rows = [
+            (rank, each.label, each.server, each.workers, f"{each.rate:.4g}" if each.rate else "")
+            for rank, each in zip(self.instance_ranks, self.instances, strict=True)
+        ]
+        table = aligned([("rank", "stage", "server", "workers", "rate"), *rows])
+        return f"{self._summary()}\n{table}"
+
+    def _summary(self) -> str:
+        counts = {"instance": self.instances, "stage": self.stages, "server": self._servers}
+        words = [f"{len(each)} {name}{'s' * (len(each) > 1)}" for name, each in counts.items()]
+        speed = f", {self.throughput:.4g} items a second" if self.throughput else ""
+        return "{} of {} on {}".format(*words) + speed
+
+    def write_hostfile(self, path: PathLike) -> None:
+        """Write the server of each rank on a line, for `mpiexec`."""
+        placed = sorted(zip(self.instance_ranks, (e.server for e in self.instances), strict=True))
+        hosts = [placed[0][1], *(server for _, server in placed)]
+        for host in hosts:
+            if not _HOST_NAME.fullmatch(host):
+                raise sl.InputError(
+                    f"The server {host!r} cannot stand in a host file. Give it its host name, "
+                    "of letters, digits, dots and hyphens."
+                )
+        with replacing(path) as temporary:
+            temporary.write_text("".join(f"{host}\n" for host in hosts))
+
+    def draw(self, path: PathLike | None = None) -> Figure:
+        """Draw the topology, save it if there is a `path`, and return the figure."""
+        from spikeloom_cluster._mapping.picture import draw
+
+        return draw(self, path)
+
+    def save(self, path: PathLike) -> None:
+        """Write the plan as JSON."""
+        fields = {"format": _FORMAT, "version": _VERSION, "strict": self.strict}
+        fields |= {"bound": self.bound, "instances": list(map(asdict, self.instances))}
+        with replacing(path) as temporary:
+            temporary.write_text(json.dumps(fields, indent=1) + "\n")
+
+    @classmethod
+    def load(cls, path: PathLike) -> Plan:
+        """Read what `save` wrote."""
+        text, remedy = read_text(path), "Make one with 'spikeloom map'."
+        try:
+            fields = json.loads(text)
+            if fields["format"] != _FORMAT:
+                raise KeyError("format")
+            if fields["version"] != _VERSION:
+                raise sl.FileError(
+                    f"{path} is a plan of version {fields['version']!r:.20}, but this "
+                    f"spikeloom reads version {_VERSION}. Upgrade spikeloom-cluster."
+                )
+            instances = [Instance(**each) for each in fields["instances"]]
+            return cls(instances, strict=fields["strict"], bound=fields["bound"])
+        except sl.InputError as error:
+            raise sl.FileError(f"{path}: {error}") from None
+        except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+            raise sl.FileError(f"{path} is not a plan, or is damaged. {remedy}") from None

@@ -1,0 +1,150 @@
+"""What the mapper is told: the configurations of the stages, and the servers."""
+
+import io
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from typing import Any, TypeVar
+
+import spikeloom as sl
+from spikeloom.files import Column, read_table, replacing, write_table
+from spikeloom_cluster import _arguments
+from spikeloom_cluster._mapping.plan import PathLike
+
+RESOURCES = ("threads", "bandwidth", "accelerators")
+_Row = TypeVar("_Row")
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """One way to run an instance of a stage, with what it takes and what it manages.
+
+    `rate` counts the pipeline's items a second, not their parts. It keeps `threads` logical cores
+    busy, and takes `bandwidth` (GB/s) and whole `accelerators`. It runs on servers of that `kind`
+    or name, or on any if that is empty. `variant` and `workers` are as in `Instance`.
+    """
+
+    stage: str
+    rate: float
+    _: KW_ONLY
+    threads: float = 1.0
+    bandwidth: float = 0.0
+    accelerators: int = 0
+    kind: str = ""
+    variant: str = ""
+    workers: int = 1
+
+    def __post_init__(self) -> None:
+        _arguments.text(self.stage, "A configuration's stage")
+        whose = f"of the stage {self.stage!r}"
+        _set(
+            self,
+            rate=_arguments.amount(self.rate, f"The rate {whose}"),
+            threads=_arguments.amount(self.threads, f"The threads {whose}"),
+            bandwidth=_arguments.amount(self.bandwidth, f"The bandwidth {whose}", zero=True),
+            accelerators=_arguments.whole(self.accelerators, f"The accelerators {whose}", 0, 1024),
+            kind=_arguments.text(self.kind, f"The kind {whose}", empty=True),
+            variant=_arguments.text(self.variant, f"The variant {whose}", empty=True),
+            workers=_arguments.whole(self.workers, f"The workers {whose}", most=1024),
+        )
+
+    def suits(self, server: "Server") -> bool:
+        return self.kind.casefold() in ("", server.kind.casefold(), server.name.casefold())
+
+
+@dataclass(frozen=True)
+class Server:
+    """A computer: its host name, logical cores, memory bandwidth (GB/s) and accelerator cards."""
+
+    name: str
+    threads: float
+    _: KW_ONLY
+    bandwidth: float = math.inf
+    accelerators: int = 0
+    kind: str = ""
+
+    def __post_init__(self) -> None:
+        _arguments.text(self.name, "A server's name")
+        whose = f"of the server {self.name!r}"
+        _set(
+            self,
+            threads=_arguments.amount(self.threads, f"The threads {whose}"),
+            bandwidth=_arguments.amount(self.bandwidth, f"The bandwidth {whose}", infinite=True),
+            accelerators=_arguments.whole(self.accelerators, f"The accelerators {whose}", 0, 1024),
+            kind=_arguments.text(self.kind, f"The kind {whose}", empty=True),
+        )
+
+
+def _set(frozen: object, **fields: object) -> None:
+    for name, value in fields.items():
+        object.__setattr__(frozen, name, value)
+
+
+_CORES = ("cores", "cpus", "logical cores", "concurrency")
+_BANDWIDTH = ("memory bandwidth", "mem bandwidth", "bw")
+_ACCELERATORS = Column("accelerators", "whole", aliases=("gpus", "gpu", "cards"), default=0)
+_KIND = Column("kind", aliases=("type", "platform", "hardware"), default="")
+_CONFIGURATION_COLUMNS = (
+    Column("stage", aliases=("layer", "module", "name")),
+    Column("rate", "number", aliases=("throughput", "items per second")),
+    Column("threads", "number", aliases=_CORES, default=1),
+    Column("bandwidth", "number", aliases=_BANDWIDTH, default=0),
+    _ACCELERATORS,
+    _KIND,
+    Column("variant", default=""),
+    Column("workers", "whole", default=1),
+)
+_SERVER_COLUMNS = (
+    Column("name", aliases=("server", "host", "hostname", "node", "machine")),
+    Column("threads", "number", aliases=_CORES),
+    Column("bandwidth", "number", aliases=_BANDWIDTH, default=Decimal("inf")),
+    _ACCELERATORS,
+    _KIND,
+)
+
+
+def read_configurations(path: PathLike, *, header: bool | None = None) -> list[Configuration]:
+    """Read a table of `stage,rate,threads,bandwidth,accelerators,kind,variant,workers`."""
+    return _read(path, _CONFIGURATION_COLUMNS, header, Configuration)
+
+
+def read_servers(path: PathLike, *, header: bool | None = None) -> list[Server]:
+    """Read a table of `name,threads,bandwidth,accelerators,kind`."""
+    seen: set[str] = set()
+    return _read(path, _SERVER_COLUMNS, header, lambda **row: new_server(Server(**row), seen))
+
+
+def new_server(server: Server, seen: set[str]) -> Server:
+    if server.name.casefold() in seen:
+        raise sl.InputError(f"The server {server.name!r} is listed twice. Keep one.")
+    seen.add(server.name.casefold())
+    return server
+
+
+def write_configurations(configurations: Iterable[Configuration], path: PathLike) -> None:
+    """Write what `read_configurations` reads."""
+    with replacing(path) as temporary:
+        temporary.write_text(as_csv(configurations), encoding="utf-8")
+
+
+def as_csv(configurations: Iterable[Configuration]) -> str:
+    names, text = [column.name for column in _CONFIGURATION_COLUMNS], io.StringIO()
+    write_table(text, names, ([getattr(each, name) for name in names] for each in configurations))
+    return text.getvalue()
+
+
+def _read(
+    path: PathLike, columns: tuple[Column, ...], header: bool | None, make: Callable[..., _Row]
+) -> list[_Row]:
+    table, rows = read_table(path, columns, header=header), []
+    if not len(table):
+        raise table.error(f"there are no rows. Write {columns[0].name},{columns[1].name} on each.")
+    for at in range(len(table)):
+        fields: dict[str, Any] = {column.name: table[column.name][at] for column in columns}
+        numbers = {c.name: float(Decimal(fields[c.name])) for c in columns if c.kind == "number"}
+        try:
+            rows.append(make(**fields | numbers))
+        except sl.InputError as error:
+            raise table.error(str(error), at) from None
+    return rows

@@ -1,0 +1,105 @@
+"""A pipeline while it runs, and what it did."""
+
+import atexit
+import time
+import weakref
+from collections.abc import Generator, Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import Any, Self
+
+import spikeloom as sl
+from spikeloom_cluster import _mpi
+from spikeloom_cluster._layout import aligned
+from spikeloom_cluster._mapping.plan import Plan
+from spikeloom_cluster._pipeline.head import Head
+from spikeloom_cluster._pipeline.process import Process
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a run did. `calls` and `busy` (seconds) follow the order of the plan's instances."""
+
+    plan: Plan
+    items: int
+    seconds: float
+    calls: tuple[int, ...]
+    busy: tuple[float, ...]
+
+    @property
+    def throughput(self) -> float:
+        """Items a second, with the time to fill and to empty the pipeline."""
+        return self.items / self.seconds
+
+    def __str__(self) -> str:
+        summary = f"{self.items:,} items in {self.seconds:.3g} s: {self.throughput:.4g} a second"
+        if self.plan.throughput:
+            summary += f" (predicted: {self.plan.throughput:.4g})"
+        rows = [
+            (each.label, each.server, f"{calls:,}", f"{busy / self.seconds / each.workers:.0%}")
+            for each, calls, busy in zip(self.plan.instances, self.calls, self.busy, strict=True)
+        ]
+        return f"{summary}\n{aligned([('stage', 'server', 'calls', 'busy'), *rows])}"
+
+
+class Stream(Iterator[Any]):
+    """The results in order, as they come. To stop early, `close` it or leave its `with` block."""
+
+    def __init__(self, process: Process, plan: Plan, head: Head | None) -> None:
+        self._reports: list[Report] = []
+        self._results = _results(process, plan, head, self._reports)
+        next(self._results, None)
+        # The other ranks must be released even if this is dropped, or is still open at exit.
+        closing = weakref.finalize(self, self._results.close)
+        if process.has_peers:
+            atexit.register(closing)  # Last in, so it runs before MPI is left.
+
+    def __next__(self) -> Any:
+        return next(self._results)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._results.close()
+
+    @property
+    def report(self) -> Report:
+        """What was done, and by which instance."""
+        if not self._reports:
+            raise sl.InputError("The report is on rank 0, once the stream has ended or is closed.")
+        return self._reports[0]
+
+
+def _results(
+    process: Process, plan: Plan, head: Head | None, reports: list[Report]
+) -> Generator[Any, None, None]:
+    """Yield None once it has started, and then the results."""
+    with _mpi.ending_job_on_error() if process.has_peers else nullcontext():
+        if head is None:
+            process.serve()
+            process.close()
+            return
+        start = time.perf_counter()
+        try:
+            yield None
+            yield from _in_order(process, head)
+        except GeneratorExit:
+            pass
+        except BaseException:
+            process.stop()
+            raise
+        seconds = time.perf_counter() - start
+        calls, busy = zip(*(use for _, use in sorted(process.close().items())), strict=True)
+        reports.append(Report(plan, head.delivered, seconds, calls, busy))
+
+
+def _in_order(process: Process, head: Head) -> Iterator[Any]:
+    while not head.done:
+        fed = head.feed()
+        results = head.take()
+        process.turn(wait=not fed and results is None)
+        yield from results or ()
