@@ -53,6 +53,28 @@ def test_only_the_most_excited_neuron_of_a_hard_group_goes_on_firing(form):
     assert (late == (excitation == 0.7)).all()
 
 
+@pytest.mark.parametrize("form", FORMS)
+def test_a_hard_group_tells_close_rivals_apart(form):
+    fired = rates(WinnerTakeAll(form), np.tile([0.5, 0.6, 0.45, 0.1], (40, 1)), 3000)
+    assert (fired[:, 1] > 0.9 * fired.sum(axis=1)).all()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_hard_winner_changes_when_the_excitation_does(form):
+    turns = [[0.6, 0.3, 0.1], [0.3, 0.6, 0.1], [0, 0, 0.2], [0.7, 0.1, 0.4]]
+    spikes = np.random.default_rng(0).random((8000, 3)) < np.repeat(turns, 2000, axis=0)
+    fired = respond(WinnerTakeAll(form), sl.Raster(ticks=8000, shape=3), spikes)
+    late = fired.reshape(4, 2000, 3)[:, 600:].any(axis=1)
+    assert late.tolist() == np.eye(3, dtype=bool)[[0, 1, 2, 0]].tolist()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_large_soft_group_fires_as_the_brick_declares(form):
+    brick, excitation = WinnerTakeAll(form, hard=False), np.linspace(0.02, 1, 40)
+    expected = brick.function(excitation).sum()
+    assert rates(brick, excitation, 20_000).sum() == pytest.approx(expected, rel=0.03)
+
+
 def test_equals_in_a_hard_group_get_one_winner():
     coding = sl.Raster(ticks=3000, shape=(60, 3))
     late = respond(WinnerTakeAll(), coding, np.ones((3000, 60, 3)))[2000:].any(axis=0)
@@ -67,6 +89,13 @@ def test_a_normalised_total_stays_in_its_band_over_tenfold_input(band):
     free = rates(WinnerTakeAll(hard=False), excitation, 20_000).sum(axis=1)
     assert ((band[0] <= held) & (held <= band[1])).all()
     assert free[-1] > 7 * free[0]
+
+
+def test_a_normalised_hard_winner_stays_in_its_band_over_tenfold_input():
+    excitation = np.geomspace(0.1, 1, 6)[:, None] * [0.4, 1, 0.6]
+    fired = rates(WinnerTakeAll("normalised", band=(0.03, 0.06)), excitation, 20_000)
+    assert ((fired[:, 1] >= 0.03) & (fired[:, 1] <= 0.06)).all()
+    assert not fired[:, [0, 2]].any()
 
 
 def test_a_normalised_total_stays_in_its_band_as_the_input_jumps():
@@ -92,6 +121,14 @@ def test_only_the_efficient_form_adds_up_simultaneous_inhibition(form, ticks):
     spikes = sl.simulate(circuit, ticks=12, spikes=([0, 0], [0, 1])).spikes
     silent = sorted(set(range(12)) - set(spikes.ticks[spikes.neurons == 2]))
     assert silent == list(range(2, 2 + ticks))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_hard_inhibition_leaves_one_free_neuron_firing(form):
+    circuit, ids = rivals(60, intrinsic=np.tile([-4, -2, -5], 20))
+    add_competition(circuit, ids.reshape(20, 3), form=form)
+    spikes = sl.simulate(circuit, ticks=3000, record=ids).spikes
+    assert set(spikes.neurons[spikes.ticks >= 2000]) == set(ids[1::3])
 
 
 def test_limiters_without_a_clock_hold_free_neurons_in_the_band():
@@ -128,6 +165,7 @@ def test_each_inhibitor_hears_its_rivals_and_inhibits_its_own(groups):
         ([0, 4], {}, "names neuron 4"),
         ([[0, 1], [2, 2]], {}, "Group 1 names neuron 2 twice"),
         ([0, 1], {"form": "normalized"}, "Did you mean 'normalised'"),
+        ([0, 1], {"hard": "soft"}, "hard must be True or False"),
         ([0, 1], {"duration": 0}, "duration must be"),
         ([0, 1], {"inhibition": np.nan}, "inhibition must be"),
         ([0, 1], {"band": 0.1}, "a pair"),
@@ -148,5 +186,9 @@ def test_a_bad_brick_is_refused():
         WinnerTakeAll(gain=1)
     with pytest.raises(sl.InputError, match="patience must be a whole number"):
         WinnerTakeAll(patience=-1)
+    with pytest.raises(sl.InputError, match="hard must be True or False"):
+        WinnerTakeAll(hard="soft")
+    with pytest.raises(sl.InputError, match="One winner cannot fire"):
+        WinnerTakeAll("normalised", band=(1.5, 2))
     with pytest.raises(sl.SpikeloomError, match="no rivals"):
         rates(WinnerTakeAll(), 0.5, 10)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from numbers import Real
 
+import numpy as np
+
 import spikeloom as sl
 
 
@@ -18,6 +20,12 @@ def whole(value: object, what: str, least: int = 1) -> int:
     if not number.is_integer() or number < least:
         raise sl.InputError(f"{what} must be a whole number, at least {least}, not {value!r:.40}.")
     return int(number)
+
+
+def flag(value: object, what: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise sl.InputError(f"{what} must be True or False, not {value!r:.40}.")
+    return bool(value)
 
 
 def one_of(name: str, kind: str, known: Sequence[str]) -> str:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import one_of, positive, whole
-from spikeloom_inference._competition.groups import Floats, Ints
+from spikeloom_inference._competition.arguments import flag, one_of, positive, whole
+from spikeloom_inference._competition.groups import Floats, Groups, Ints
 from spikeloom_inference._competition.wiring import (
     BAND,
     FORMS,
@@ -18,16 +18,20 @@ from spikeloom_inference._competition.wiring import (
 )
 
 _SILENT, _EXCITATION = -32.0, 3.0
-_HARD_DURATION = 200
+# The neurons' random spikes also close rival gates, by this much a tick at most, to settle ties.
+_LOYALTY = 0.05
+# Inhibition that outlasted the gaps between a winner's spikes would pile up, and lock it in.
+_HARD_DUTY = 0.9
 
 
 class WinnerTakeAll(sl.Brick):
     """Bayesian neurons, one for each line, that compete along the last axis of their excitation.
 
-    An input spike fires its neuron with chance `gain`, unless rivals inhibit it. If `hard`, each
-    line swallows its first `patience` spikes, so that the most excited one is likely to fire first;
-    it then keeps the others silent. Otherwise all fire, at rates that follow their excitations.
-    `form` and `band` are as in `add_competition`. The output has the input's coding.
+    An input spike fires its neuron with chance `gain`, unless rivals inhibit it. If `hard`, only
+    the most excited neuron fires: a gate holds back each line until it has gained `patience` spikes
+    on the lines that pass, so the winner changes when the excitation does. Otherwise all fire, at
+    rates that follow their excitations. `form` and `band` are as in `add_competition`. The output
+    has the input's coding.
 
     >>> program = sl.Program()
     >>> excitation = program.input("excitation", sl.Rate(ticks=5000, shape=3))
@@ -47,16 +51,24 @@ class WinnerTakeAll(sl.Brick):
         patience: int = 64,
         band: tuple[float, float] = BAND,
     ) -> None:
-        self.form, self.hard = one_of(form, "form of competition", FORMS), bool(hard)
+        self.form, self.hard = one_of(form, "form of competition", FORMS), flag(hard, "hard")
         self.gain, self.patience = positive(gain, "gain"), whole(patience, "patience", least=0)
         self.band = checked_band(band)
         if self.gain >= 1:
             raise sl.InputError(f"gain is a chance, so it must be below 1, not {gain}.")
+        if self.hard and self.form == "normalised" and self.band[0] >= 1:
+            raise sl.InputError(
+                f"One winner cannot fire over {self.band[0]} spikes a tick. Lower the band."
+            )
+
+    @property
+    def _highest_rate(self) -> float:
+        return max(self.gain, self.band[1]) if self.form == "normalised" else self.gain
 
     @property
     def _duration(self) -> float:
         if self.hard:
-            return _HARD_DURATION
+            return _HARD_DUTY / self._highest_rate
         # An exciter makes spikes come in bursts, in which full inhibition would favour the leader.
         return SOFT_DURATION / 4 if self.form == "normalised" else SOFT_DURATION
 
@@ -64,32 +76,33 @@ class WinnerTakeAll(sl.Brick):
         if not excitation.shape or not excitation.neurons:
             raise sl.CodingError(f"{excitation} has no rivals. Give it a shape, such as shape=4.")
         lines, rivals = excitation.neurons, excitation.shape[-1]
-        neurons, synapses = (2 + self.hard) * lines, (1 + self.hard + rivals) * lines
+        neurons, synapses = (2 + self.hard) * lines, (1 + rivals) * lines
+        if self.hard:
+            synapses += (2 * rivals - 1) * lines
         if self.form == "normalised":
             neurons += 1 + 3 * lines // rivals
             synapses += 2 + 4 * lines + 5 * lines // rivals
         return sl.Layout(excitation, depth=1 + self.hard, neurons=neurons, synapses=synapses)
 
     def build(self, circuit: sl.LocalCircuit, excitation: sl.Terminal) -> Ints:
-        lines, clock = excitation.neurons, None
+        lines, clock = excitation.neurons.reshape(excitation.coding.shape), None
+        rivals = circuit.add("bayesian", lines.size, intrinsic=_SILENT).reshape(lines.shape)
         if self.hard:
-            lines = circuit.add("relu", len(lines), potential=-self.patience)
-            circuit.connect(excitation.neurons, lines)
+            lines = self._add_gates(circuit, lines, rivals)
         if self.form == "normalised":
             clock = int(circuit.add("lif", threshold=0.5, decay=1)[0])
             circuit.connect([circuit.start, clock], clock)
-        rivals = circuit.add("bayesian", len(lines), intrinsic=_SILENT)
         circuit.connect(lines, rivals, math.log(-math.log1p(-self.gain)) - _SILENT)
         add_competition(
             circuit,
-            rivals.reshape(excitation.coding.shape),
+            rivals,
             form=self.form,
             duration=self._duration,
             band=self.band,
             excitation=_EXCITATION,
             clock=clock,
         )
-        return rivals
+        return rivals.ravel()
 
     def function(self, excitation: Any) -> Floats:
         """Return the rates in the long run, if the band is within reach."""
@@ -97,6 +110,8 @@ class WinnerTakeAll(sl.Brick):
         rates = self.gain * (given.mean(axis=0) if given.dtype == bool else given)
         if self.hard:
             rates = rates * (np.arange(rates.shape[-1]) == rates.argmax(axis=-1, keepdims=True))
+        elif self.form == "first":
+            rates = _rates_under_shared_inhibition(rates)
         else:  # A neuron is free on the ticks that no rival's spike takes from it.
             odds = rates / (1 - self._duration * rates)
             rates = odds / (1 + self._duration * odds.sum(axis=-1, keepdims=True))
@@ -104,3 +119,24 @@ class WinnerTakeAll(sl.Brick):
             total = rates.sum(axis=-1, keepdims=True)
             rates = rates * np.clip(total, *limiter_rates(self.band)) / np.where(total, total, 1)
         return np.asarray(rates)
+
+    def _add_gates(self, circuit: sl.LocalCircuit, lines: Ints, rivals: Ints) -> Ints:
+        """Add neurons that count each line's spikes, less those that the other gates let pass."""
+        gates = circuit.add("relu", lines.size, potential=-self.patience, floor=-self.patience)
+        one, other = Groups.checked(gates.reshape(lines.shape), circuit.neuron_count).rivals()
+        circuit.connect(lines.ravel(), gates)
+        circuit.connect(gates[one], gates[other], -1)
+        circuit.connect(rivals.ravel()[one], gates[other], -_LOYALTY / self._highest_rate)
+        return gates.reshape(lines.shape)
+
+
+def _rates_under_shared_inhibition(rates: Floats) -> Floats:
+    """Solve the Markov chain of how many fire on a tick: none, one alone, or several.
+
+    However many fire, their rivals lose one tick. Each chance is relative to that of none.
+    """
+    none = np.prod(1 - rates, axis=-1, keepdims=True)
+    begins_alone = none * rates / (1 - rates)
+    alone = begins_alone / (1 - rates)
+    several = 1 - none - begins_alone.sum(axis=-1, keepdims=True)
+    return np.asarray(rates * (1 + alone) / (1 + alone.sum(axis=-1, keepdims=True) + several))

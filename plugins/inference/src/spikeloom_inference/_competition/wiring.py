@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import one_of, positive, whole
+from spikeloom_inference._competition.arguments import flag, one_of, positive, whole
 from spikeloom_inference._competition.groups import Groups, Ints
 
 FORMS = ("first", "efficient", "normalised")
@@ -59,8 +59,8 @@ def add_competition(
     `brick` names the new neurons in costs and plots.
     """
     one_of(form, "form of competition", FORMS)
-    if duration is None:
-        duration = HARD_DURATION if hard else SOFT_DURATION
+    usual = HARD_DURATION if flag(hard, "hard") else SOFT_DURATION
+    duration = usual if duration is None else duration
     duration, inhibition = positive(duration, "duration"), positive(inhibition, "inhibition")
     band, excitation = checked_band(band), positive(excitation, "excitation")
     competing = Groups.checked(groups, circuit.neuron_count)
