@@ -32,6 +32,11 @@ class Case(NamedTuple):
     readout: str = "relu"
 
 
+class Scores(NamedTuple):
+    tuned: float
+    default: float
+
+
 PUBLISHED = {
     Case(5, 500): 94.4,
     Case(5, 300): 94.05,
@@ -55,20 +60,26 @@ def draw(digits: Digits, seed: int) -> Digits:
     return Digits((digits.images[rows] > 127).astype(np.uint8), digits.labels[rows])
 
 
-def svm_score(known: NDArray[Any], unknown: NDArray[Any], train: Digits, test: Digits) -> float:
-    """Return the percent right of an RBF SVM whose width follows the spread of the features."""
+def svm_scores(known: NDArray[Any], unknown: NDArray[Any], train: Digits, test: Digits) -> Scores:
+    """Return the percent right of two RBF SVMs: ours, and one with scikit-learn's defaults."""
     known, unknown = (each.reshape(len(each), -1).astype(float) for each in (known, unknown))
     among, across = (euclidean_distances(each, known, squared=True) for each in (known, unknown))
-    gamma = SVM_SHARPNESS / (among.mean() or 1.0)
-    svm = SVC(C=SVM_C, kernel="precomputed").fit(np.exp(-gamma * among), train.labels)
-    return 100 * float(svm.score(np.exp(-gamma * across), test.labels))
+
+    def score(c: float, width: float) -> float:
+        gamma = 1 / (width or 1.0)
+        svm = SVC(C=c, kernel="precomputed").fit(np.exp(-gamma * among), train.labels)
+        return 100 * float(svm.score(np.exp(-gamma * across), test.labels))
+
+    return Scores(
+        score(SVM_C, among.mean() / SVM_SHARPNESS), score(1.0, known.shape[1] * known.var())
+    )
 
 
 def measure(
     case: Case, samples: dict[int, tuple[Digits, Digits]], target: sl.Target, picture: Path | None
-) -> list[float]:
+) -> list[Scores]:
     """Return each seed's score. With 0 ticks, the features are those that learning begins from."""
-    scores: list[float] = []
+    scores: list[Scores] = []
     for seed, (train, test) in samples.items():
         began = time.process_time()
         learner = FeatureLearner(**case._asdict(), target=target, random_state=seed)
@@ -77,9 +88,9 @@ def measure(
         known = learner.fit_transform(train.images)
         if picture and not scores:
             learner.plot(picture, images=train.images[:3])
-        scores.append(svm_score(known, learner.transform(test.images), train, test))
+        scores.append(svm_scores(known, learner.transform(test.images), train, test))
         seconds = time.process_time() - began
-        report.progress(f"{case}, seed {seed}: {scores[-1]:.2f}% in {seconds:.0f} CPU s")
+        report.progress(f"{case}, seed {seed}: {scores[-1].tuned:.2f}% in {seconds:.0f} CPU s")
     return scores
 
 
@@ -109,7 +120,10 @@ def shortfalls(case: Case, scores: dict[str, list[float]]) -> list[str]:
 
 
 def parser() -> argparse.ArgumentParser:
-    flags = argparse.ArgumentParser(description=__doc__)
+    flags = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="example: python -m benchmarks.feature_learning --kernels 5 --ticks 500",
+    )
     flags.add_argument("--data", type=Path, default=DATA / "mnist", help="the folder of idx files")
     flags.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
     flags.add_argument("--kernels", nargs="+", type=int, choices=(5, 7))
@@ -150,17 +164,23 @@ def main() -> int:
     except sl.SpikeloomError as error:
         flags.error(str(error))
     samples = {seed: (draw(train, seed), draw(test, seed)) for seed in options.seeds}
-    pixels = [svm_score(one.images, other.images, one, other) for one, other in samples.values()]
+    pixels = [svm_scores(one.images, other.images, one, other) for one, other in samples.values()]
     rows: list[dict[str, str]] = []
+    default_rows = []
     untrained, failures = {}, []
     for case in cases:
         learned = measure(case, samples, target, None if rows else options.picture)
         if (control := case._replace(ticks=0)) not in untrained:
             untrained[control] = measure(control, samples, target, None)
-        scores = {"learned": learned, "untrained": untrained[control], "raw pixels": pixels}
+        both = {"learned": learned, "untrained": untrained[control], "raw pixels": pixels}
+        scores = {name: [each.tuned for each in seeds] for name, seeds in both.items()}
+        defaults = {name: [each.default for each in seeds] for name, seeds in both.items()}
         rows.append(table_row(case, scores))
+        default_rows.append(table_row(case, defaults))
         failures += shortfalls(case, scores)
     print(report.markdown(rows, labels=2))
+    print("\nWith scikit-learn's default SVC:\n")
+    print(report.markdown(default_rows, labels=2))
     report.progress("\n".join([*failures, f"In all, {time.process_time():.0f} CPU s."]))
     return 1 if failures else 0
 

@@ -3,6 +3,7 @@ PEERS := .venv-peers
 SAVED_RUNS = $(wildcard .benchmarks/*/[0-9][0-9][0-9][0-9]_*.json)
 
 .PHONY: bench bench-peers bench-scale
+.PHONY: bench-features
 
 bench: $(INSTALLED)
 	$(BIN)/pytest benchmarks --benchmark-autosave $(if $(SAVED_RUNS),--benchmark-compare) \
@@ -13,6 +14,9 @@ bench-peers: $(INSTALLED) $(PEERS)/installed
 
 bench-scale: $(INSTALLED)
 	@$(BIN)/python -m benchmarks.scale $(ARGS)
+
+bench-features: $(INSTALLED)
+	@$(BIN)/python -m benchmarks.feature_learning $(ARGS)
 
 $(PEERS)/installed: benchmarks/peers/requirements.txt
 	@echo "Installing Brian2 and NEST into $(PEERS)." >&2

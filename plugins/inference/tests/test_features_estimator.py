@@ -48,6 +48,7 @@ def test_scikit_learn_accepts_its_column_names(check):
     [
         lambda images: images.reshape(12, 36),
         lambda images: images.tolist(),
+        lambda images: images[..., None],
         lambda images: images.astype(np.uint8) * 255,
         lambda images: np.where(images, 127, -128).astype(np.int8),
         lambda images: np.asfortranarray(images * 0.5 - 3),
@@ -77,6 +78,8 @@ def test_blank_images_teach_blank_features():
         ({"kernel": 7}, "7 x 7 does not fit an image of 6 x 6"),
         ({"kernel": (1, 2, 3)}, "kernel must be one number, or rows and columns"),
         ({"stride": 1.5}, "stride must be a whole number"),
+        ({"ticks": 10**400}, "ticks must be"),
+        ({"kernel": np.array(7)}, "7 x 7 does not fit"),
         ({"ticks": "long"}, "ticks must be"),
         ({"readout_ticks": 0}, "readout_ticks must be"),
         ({"passes": -1}, "passes must be a whole number, at least 0"),
@@ -105,6 +108,7 @@ def test_a_wrong_setting_is_named(settings, message):
         (np.zeros((0, 6, 6)), "0 sample"),
         (np.full((3, 6, 6), np.nan), "NaN"),
         ([np.zeros((6, 6)), np.zeros((5, 5))], "inhomogeneous"),
+        ("digits.csv", "must be an array of pixels, not 'digits.csv'"),
         ([["dark"] * 36], "strings"),
     ],
 )
@@ -121,6 +125,14 @@ def test_images_of_another_shape_are_refused(learner):
         learner.transform(IMAGES.reshape(12, 4, 9))
     with pytest.raises(sl.InputError, match="expecting 36 features"):
         learner.transform(IMAGES[:, 1:])
+    with pytest.raises(sl.InputError, match=r"one image .* Give \[image\]"):
+        learner.transform(IMAGES[0])
+
+
+def test_images_on_a_lower_scale_are_not_blanked_in_silence():
+    learner = FeatureLearner().fit(IMAGES * 255)
+    with pytest.warns(sl.SpikeloomWarning, match="from 0 to 1, so none is above"):
+        learner.transform(IMAGES)
 
 
 @pytest.mark.parametrize("settings", [{"n_components": 10**9}, {"ticks": 10**12}])

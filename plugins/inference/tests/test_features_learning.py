@@ -102,9 +102,8 @@ def test_a_pixel_moves_only_the_places_that_cover_it(kernel, stride, connectivit
     images = np.repeat(rng.random((1, 6, 7)) < 0.5, 2, axis=0)
     row, column = rng.integers((6, 7))
     images[1, row, column] ^= True
-    learner = FeatureLearner(
-        2, kernel, stride, connectivity=connectivity, readout=readout, random_state=seed
-    )
+    learner = FeatureLearner(2, kernel=kernel, stride=stride, random_state=seed)
+    learner.set_params(connectivity=connectivity, readout=readout)
     before, after = learner.fit_transform(images).reshape(2, *learner.maps_shape_)
     for feature, *place in np.argwhere(before != after):
         within = np.array([row, column]) - np.multiply(place, stride)

@@ -10,13 +10,13 @@ import spikeloom as sl
 
 
 def positive(value: object, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+    if not 0 < (number := _number(value)) < math.inf:
         raise sl.InputError(f"{what} must be a finite number above 0, not {value!r:.40}.")
-    return float(value)
+    return number
 
 
 def whole(value: object, what: str, least: int = 1) -> int:
-    number = math.nan if isinstance(value, bool) or not isinstance(value, Real) else float(value)
+    number = _number(value)
     if not number.is_integer() or number < least:
         raise sl.InputError(f"{what} must be a whole number, at least {least}, not {value!r:.40}.")
     return int(number)
@@ -32,3 +32,11 @@ def one_of(name: str, kind: str, known: Sequence[str]) -> str:
     if not isinstance(name, str) or name not in known:
         raise sl.unknown_name(kind, name, known)
     return name
+
+
+def _number(value: object) -> float:
+    """Return NaN for what is no number, or too large for a float."""
+    try:
+        return math.nan if isinstance(value, bool) or not isinstance(value, Real) else float(value)
+    except OverflowError:
+        return math.nan

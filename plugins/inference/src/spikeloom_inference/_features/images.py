@@ -24,6 +24,10 @@ def checked_rows(
     shape = None
     try:
         dimensions = images.shape if hasattr(images, "shape") else np.asarray(images).shape
+        if dimensions[3:] == (1,):  # One channel, as Keras stores grey images.
+            dimensions = dimensions[:3]
+        if not dimensions:
+            raise ValueError(f"The images must be an array of pixels, not {images!r:.40}.")
         if len(dimensions) > 3:
             raise ValueError(
                 f"The images have the shape {dimensions}, but a pixel must be one number. "
@@ -55,6 +59,22 @@ def image_shape(pixels: int, wanted: Sequence[int] | None) -> Pair:
             f"shape must be (rows, columns) of {pixels} pixels in all, not {wanted!r:.40}."
         ) from None
     return height, width
+
+
+def require_several(images: Any, shape: Pair) -> None:
+    """Refuse a lone image, whose rows would be taken for images."""
+    if shape[0] > 1 and getattr(images, "shape", None) == shape:
+        raise sl.InputError(f"This is one image of the shape {shape}. Give [image].")
+
+
+def bright_pixels(rows: NDArray[Any], threshold: float) -> NDArray[np.bool_]:
+    """Say which pixels are bright, with a warning if that loses all that several images show."""
+    if len(rows) > 1 and rows.min() < rows.max() <= threshold:
+        sl.warn(
+            f"The pixels run from {rows.min():g} to {rows.max():g}, so none is above the threshold "
+            f"{threshold:g} and every image is blank. Scale the images to suit the threshold."
+        )
+    return rows > threshold
 
 
 def require_shape(given: Pair | None, expected: Pair) -> None:

@@ -13,7 +13,13 @@ import spikeloom as sl
 from spikeloom.plots import picture_format, save_figure
 from spikeloom_inference._features import circuits, fitted, picture
 from spikeloom_inference._features.extraction import Extractor
-from spikeloom_inference._features.images import checked_rows, image_shape, require_shape
+from spikeloom_inference._features.images import (
+    bright_pixels,
+    checked_rows,
+    image_shape,
+    require_several,
+    require_shape,
+)
 from spikeloom_inference._features.learning import teach
 from spikeloom_inference._features.settings import Settings, pair
 from spikeloom_inference._features.windows import Windows
@@ -67,8 +73,8 @@ class FeatureLearner(
         )
         circuit, inhibitors = circuits.learning_circuit(first, self._rate())
         machine = sl.compile(circuit, self.target, seed=seed)
-        images, ticks = rows > threshold, int(self.ticks)
-        teach(machine, inhibitors, images, windows, ticks=ticks, passes=self.passes, rng=rng)
+        images, ticks, passes = bright_pixels(rows, threshold), int(self.ticks), int(self.passes)
+        teach(machine, inhibitors, images, windows, ticks=ticks, passes=passes, rng=rng)
         self.cost_ = machine.cost
         self._fitted = fitted.Fitted(windows, first.with_weights(machine.weights), threshold, seed)
         return self
@@ -169,9 +175,10 @@ class FeatureLearner(
 
     def _binary(self, images: Any) -> NDArray[np.bool_]:
         state = self._state
+        require_several(images, state.windows.image)
         rows, given = checked_rows(self, images, fitting=False)
         require_shape(given, state.windows.image)
-        return rows > state.threshold
+        return bright_pixels(rows, state.threshold)
 
     def _extractor(self) -> Extractor:
         circuit, state = self.extraction_circuit(), self._state

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from numbers import Integral, Real
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
 
 import numpy as np
 from sklearn.utils import check_random_state
@@ -22,6 +22,7 @@ class Settings:
     """The arguments of `FeatureLearner`. As scikit-learn asks, they are checked only when used."""
 
     n_components: int = 9
+    _: KW_ONLY
     kernel: int | Sequence[int] = 5
     stride: int | Sequence[int] = 2
     ticks: int = 100
@@ -42,8 +43,7 @@ class Settings:
         pair(self.kernel, "kernel")
         pair(self.stride, "stride")
         one_of(self.readout, "readout", READOUTS)
-        if not isinstance(self.passes, Integral) or self.passes < 0:
-            raise sl.InputError(f"passes must be a whole number, at least 0, not {self.passes!r}.")
+        whole(self.passes, "passes", least=0)
         if positive(self.connectivity, "connectivity") > 1:
             raise sl.InputError(
                 f"connectivity is a share of the pixels, at most 1, not {self.connectivity}. "
@@ -77,7 +77,8 @@ class Settings:
 
 def pair(value: object, what: str) -> Pair:
     """Take rows and columns, or one number for both."""
-    sides = list(value) if isinstance(value, list | tuple | np.ndarray) else [value, value]
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    sides = value if isinstance(value, list | tuple) else [value, value]
     if len(sides) != 2:
         raise sl.InputError(f"{what} must be one number, or rows and columns, not {value!r:.40}.")
     return whole(sides[0], what), whole(sides[1], what)
