@@ -16,6 +16,8 @@ from spikeloom_memristor._coders.stream import FrameStream
 
 _SHARE_OF_LIMIT = 0.15  # A higher threshold is kinder to comparators, but silences dark inputs.
 _DENSITY, _DENSITY_WITH_INHIBITION = 0.1, 0.5
+_PULSES_A_SPIKE = 20  # With fewer, chance picks the winner.
+_NARROWEST, _WIDEST = 0.05, 0.4  # Pulses, as shares of fire_time.
 _TRACE_POINTS = 1001
 
 
@@ -23,10 +25,11 @@ class SSLCA(SparseCoder):
     """Woods's simplified spiking LCA, simulated as a circuit from one event to the next.
 
     An input x keeps its row at the read voltage for a share `spike_density` * x of the time, in
-    pulses of `pulse_width`. The first column to charge to `threshold` spikes, and holds them all
-    at 0 V for `spike_width`. An input lasts `spike_resolution` * `fire_time`, and its code is the
-    spike counts over `spike_resolution`. Units are seconds, volts and farads. Dim data is
-    multiplied by `input_gain_` on the way in, and its codes are divided by it.
+    pulses of `pulse_width`, by default 0.4 `fire_time` or less where inputs are few. The first
+    column to charge to `threshold` spikes, and holds them all at 0 V for `spike_width`. An input
+    lasts `spike_resolution` * `fire_time`, and its code is the spike counts over
+    `spike_resolution`. Units are seconds, volts and farads. Dim data is multiplied by
+    `input_gain_` on the way in, and its codes are divided by it.
 
     Give `threshold`, `capacitance`, both or neither; `design_` supplies the rest, expecting a
     share `match` of a perfect atom's current. With `inhibition` (True, or a strength near 1), row
@@ -40,7 +43,7 @@ class SSLCA(SparseCoder):
     capacitance: float | None
     match: float
     fire_time: float
-    pulse_width: float
+    pulse_width: float | None
     spike_width: float
     _hardware: Capacitors
 
@@ -55,7 +58,7 @@ class SSLCA(SparseCoder):
         capacitance: float | None = None,
         match: float = 0.6,
         fire_time: float = 1e-9,
-        pulse_width: float = 0.4e-9,
+        pulse_width: float | None = None,
         spike_width: float = 0.05e-9,
         passes: int = 2,
         max_value: float = 1.0,
@@ -101,11 +104,12 @@ class SSLCA(SparseCoder):
         volts = array.read_voltage
         means = column_means(moments, atoms.shape[1], array.device, volts, density, self.match)
         design = ColumnDesign(*means, self.fire_time)
+        rows_high = atoms.shape[1] * moments.magnitude * moments.gain * density
         settings = Settings(
             *self._column(design, volts),
             density,
             design.fire_time,
-            positive(self.pulse_width, "pulse_width"),
+            self._pulse_width(rows_high, design.fire_time),
             positive(self.spike_width, "spike_width"),
             inhibition,
             moments.gain,
@@ -118,7 +122,7 @@ class SSLCA(SparseCoder):
         duration = number(self.spike_resolution, "spike_resolution", 1) * design.fire_time
         hardware = Capacitors(array, atoms, settings, duration, seed)
         self.design_, self.threshold_, self.capacitance_ = design, *settings[:2]
-        self.input_gain_ = moments.gain
+        self.input_gain_, self.pulse_width_ = moments.gain, settings.pulse_width
         return hardware
 
     def _inhibition(self) -> float:
@@ -130,6 +134,11 @@ class SSLCA(SparseCoder):
         if self.spike_density is not None:
             return share(self.spike_density, "spike_density")
         return _DENSITY_WITH_INHIBITION if self._inhibition() else _DENSITY
+
+    def _pulse_width(self, rows_high: float, fire_time: float) -> float:
+        if self.pulse_width is not None:
+            return positive(self.pulse_width, "pulse_width")
+        return fire_time * min(max(rows_high / _PULSES_A_SPIKE, _NARROWEST), _WIDEST)
 
     def _most_gain(self) -> float:
         return 1 / self._density()  # The brightest input then keeps its row high all the time.

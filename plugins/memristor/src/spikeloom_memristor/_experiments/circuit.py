@@ -43,7 +43,7 @@ def _design(study: Study) -> None:
 
 def _trace(study: Study) -> None:
     coder = SSLCA(study.atoms, verbose=True).fit(study.samples.train)
-    trace, width = coder.trace(study.samples.test[0]), 1e9 * coder.pulse_width
+    trace, width = coder.trace(study.samples.test[0]), 1e9 * coder.pulse_width_
     figure, (rows, columns) = new_figure(2, 1, size=(9, 5.5), sharex=True)
     starts = 1e9 * trace.pulse_starts
     rows.hlines(trace.pulse_rows, starts, starts + width, color="0.2", linewidth=1)

@@ -1,6 +1,6 @@
 """Trains the coders, and shows what they learn, how well they code and what power they take."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from spikeloom_memristor._experiments.measuring import (
 from spikeloom_memristor._experiments.study import Study, checkpoints, print_table, progress
 
 _CURVE_SAMPLES, _SHOWN_SAMPLES = 2000, 6
+_APART: dict[str, Any] = {"squeeze": False, "gridspec_kw": {"wspace": 0.08}}
 
 
 class _Outcome(NamedTuple):
@@ -84,9 +85,9 @@ def _print(study: Study, outcomes: _Outcomes) -> None:
 def _draw_dictionaries(study: Study, outcomes: _Outcomes, stops: list[int]) -> None:
     count, shape, shown = len(outcomes), study.samples.shape, study.samples.test[:_SHOWN_SAMPLES]
     across, down = min(count, 2), (count + 1) // 2
-    atoms, sheets = new_figure(down, across, size=(4.5 * across, 2.6 * down), squeeze=False)
+    atoms, sheets = new_figure(down, across, size=(4.5 * across, 2.6 * down), **_APART)
     sheets[-1, -1].set_axis_off()
-    rebuilt, strips = new_figure(1, count, size=(max(2.6 * count, 7), 3.3), squeeze=False)
+    rebuilt, strips = new_figure(1, count, size=(max(2.6 * count, 7), 3.3), **_APART)
     for index, (name, (first, *_)) in enumerate(outcomes.items()):
         show_atoms(sheets.flat[index], first.atoms, shape, TITLES[name])
         stages = np.concatenate([shown[None], first.rebuilt])
@@ -123,9 +124,10 @@ def _draw_power(study: Study, outcomes: _Outcomes) -> None:
     milliwatts = 1e3 * np.array([_mean(runs, "watts") for runs in outcomes.values()])
     nrmse, *_, right = np.transpose([_mean(runs, "trained") for runs in outcomes.values()])
     labelled, weights = study.samples.train_labels is not None, np.linspace(0, 1, 101)
+    names = [title.replace(" ", "\n") for title in titles]
     figure, (bars, lines) = new_figure(1, 2, size=(9, 3.6))
-    bars.bar_label(bars.bar(titles, milliwatts, color=colours), fmt="%.3g")
-    bars.set(ylabel="crossbar power, estimated (mW)")
+    bars.bar_label(bars.bar(names, milliwatts, color=colours), fmt="%.3g")
+    bars.set(ylabel="crossbar power, estimated (mW)", ylim=(0, 1.1 * milliwatts.max() or 1))
     errors = 1 / np.maximum(right, 1e-6) if labelled else nrmse
     for score, title, colour in zip(
         scores(errors, milliwatts, weights), titles, colours, strict=True
