@@ -2,7 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 
-from spikeloom.cli._options import add_circuit_arguments, chosen_target, forced_spikes
+from spikeloom.cli._options import (
+    add_circuit_arguments,
+    add_format_arguments,
+    chosen_target,
+    forced_spikes,
+    format_options,
+)
 from spikeloom.cli._run import RUN
 from spikeloom.core import running
 from spikeloom.core.errors import InputError
@@ -29,8 +35,15 @@ def _described(target: str) -> str:
     return f"{target} ({details})" if details else target
 
 
+def _check_arguments(parser: ArgumentParser) -> None:
+    add_circuit_arguments(parser, running=False)
+    add_format_arguments(parser)
+
+
 def _check(arguments: Namespace) -> int:
-    fit = running.check(load(arguments.circuit), chosen_target(arguments))
+    fit = running.check(
+        load(arguments.circuit, **format_options(arguments)), chosen_target(arguments)
+    )
     print(fit)
     return 1 if fit.verdict == "unsupported" else 0
 
@@ -39,12 +52,13 @@ def _compile_arguments(parser: ArgumentParser) -> None:
     add_circuit_arguments(parser)
     parser.add_argument("--output", required=True, metavar="DIR", help="the folder to write to")
     parser.add_argument("--ticks", type=int, metavar="N", help="prepare a run of this many ticks")
+    add_format_arguments(parser)
 
 
 def _compile(arguments: Namespace) -> None:
     if arguments.spikes and arguments.ticks is None:
         raise InputError("--spikes is the input of a run. Give the run's length with --ticks.")
-    target, circuit = chosen_target(arguments), load(arguments.circuit)
+    target, circuit = chosen_target(arguments), load(arguments.circuit, **format_options(arguments))
     spikes = forced_spikes(arguments, circuit)
     machine = running.compile(circuit, target, seed=arguments.seed, threads=arguments.threads)
     for path in machine.export(arguments.output, ticks=arguments.ticks, spikes=spikes):
@@ -58,7 +72,7 @@ COMMANDS = [
         "check",
         "say whether a target runs a circuit exactly (exit status 1 if not at all)",
         "spikeloom check net.loom --target reference",
-        lambda parser: add_circuit_arguments(parser, running=False),
+        _check_arguments,
         _check,
     ),
     Command(

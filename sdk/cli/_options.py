@@ -1,13 +1,18 @@
 """Flags that several commands take."""
 
 import json
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import ArgumentError, ArgumentParser, BooleanOptionalAction, Namespace
+from contextlib import suppress
+from typing import Any
 
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.errors import InputError
+from spikeloom.core.registry import installed
 from spikeloom.core.spikes import SpikesLike
 from spikeloom.core.target import Target, target
 from spikeloom.files import read_spikes
+
+_FORMAT = "format option "
 
 
 def add_target_arguments(parser: ArgumentParser, *, running: bool = True) -> None:
@@ -43,6 +48,28 @@ def add_header_arguments(parser: ArgumentParser) -> None:
         action=BooleanOptionalAction,
         help="whether the table's first row names its columns; default: judged from the row",
     )
+
+
+def add_format_arguments(parser: ArgumentParser, *, saving: bool = False) -> None:
+    """Add a flag for each option of the file formats. Call it last: the command's own flags win."""
+    helps: dict[str, dict[str, None]] = {}
+    for kind in installed().file_formats.values():
+        for name, text in (*kind.load_options.items(), *(saving * [*kind.save_options.items()])):
+            helps.setdefault(name, {})[f"{kind.name}: {text}".replace("%", "%%")] = None
+    group = parser.add_argument_group("options of file formats")
+    for name, texts in helps.items():
+        with suppress(ArgumentError):
+            flag, text = f"--{name.replace('_', '-')}", "; ".join(texts)
+            group.add_argument(flag, dest=_FORMAT + name, metavar=name.upper(), help=text)
+
+
+def format_options(arguments: Namespace) -> dict[str, Any]:
+    """Return the options of file formats that were given, as keywords for `load` or `save`."""
+    return {
+        key.removeprefix(_FORMAT): _value(text)
+        for key, text in vars(arguments).items()
+        if key.startswith(_FORMAT) and text is not None
+    }
 
 
 def add_circuit_arguments(parser: ArgumentParser, *, running: bool = True) -> None:

@@ -6,7 +6,13 @@ from argparse import ArgumentParser, Namespace
 
 import numpy as np
 
-from spikeloom.cli._options import add_circuit_arguments, chosen_target, forced_spikes
+from spikeloom.cli._options import (
+    add_circuit_arguments,
+    add_format_arguments,
+    chosen_target,
+    forced_spikes,
+    format_options,
+)
 from spikeloom.cli._progress import progress_line
 from spikeloom.core import running
 from spikeloom.core.arguments import Ints, neuron_ids
@@ -38,6 +44,7 @@ def _arguments(parser: ArgumentParser) -> None:
     )
     watching.add_argument("--weights", action="store_true", help="of all synapses that learn")
     watching.add_argument("--every", type=int, default=1, metavar="N", help="ticks; default: 1")
+    add_format_arguments(parser)
 
 
 def _run(arguments: Namespace) -> None:
@@ -47,7 +54,7 @@ def _run(arguments: Namespace) -> None:
         None, (arguments.plot, arguments.learned, arguments.snapshot, arguments.traces)
     ):
         require_writable(path)
-    target, circuit = chosen_target(arguments), load(arguments.circuit)
+    target, circuit = chosen_target(arguments), load(arguments.circuit, **format_options(arguments))
     spikes, watch = forced_spikes(arguments, circuit), _watch(arguments, circuit)
     machine = running.compile(circuit, target, seed=arguments.seed, threads=arguments.threads)
     if arguments.learned:

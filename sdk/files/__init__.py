@@ -1,6 +1,7 @@
 """Reading and writing users' files."""
 
 from spikeloom.core.disk import replacing, require_writable
+from spikeloom.files._circuits import format_of
 from spikeloom.files._spike_tables import read_spikes, write_spikes
 from spikeloom.files._table_columns import Column
 from spikeloom.files._table_output import write_table
@@ -11,6 +12,7 @@ from spikeloom.files._trace_tables import write_traces
 __all__ = [
     "Column",
     "Table",
+    "format_of",
     "read_spikes",
     "read_table",
     "read_text",

@@ -1,12 +1,14 @@
 """Saves and loads circuits, in the format that the file's suffix names."""
 
+from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from spikeloom.core.circuit import Circuit, check_ports
 from spikeloom.core.disk import PathLike, replacing
-from spikeloom.core.errors import FileError, InputError, warn
+from spikeloom.core.errors import FileError, InputError, unknown_name, warn
 from spikeloom.core.extensions import FileFormat
 from spikeloom.core.registry import installed
 from spikeloom.core.snapshot import Snapshot
@@ -14,28 +16,30 @@ from spikeloom.files._loom import LOOM, load_loom
 from spikeloom.files._snapshots import save_snapshot
 
 
-def save(circuit: Circuit | Snapshot, path: PathLike) -> None:
+def save(circuit: Circuit | Snapshot, path: PathLike, **options: Any) -> None:
     """Write all of a circuit to exactly `path`: as `.loom`, unless a plugin claims the suffix.
 
-    It also writes a machine's snapshot, which `load_snapshot` reads.
+    `options` are the format's. It also writes a machine's snapshot, which `load_snapshot` reads.
     """
     if isinstance(circuit, Snapshot):
+        _require_known(options, (), "writing a snapshot")
         save_snapshot(circuit, path)
         return
     check_ports(circuit)
-    kind = _format_of(path)
+    kind = format_of(path)
     if kind.save is None:
         raise FileError(f"Cannot write {path}: {kind.name} files can only be read. Use .loom.")
+    _require_known(options, kind.save_options, f"writing {kind.name} files")
     with replacing(path) as temporary:
-        kind.save(circuit, temporary)
+        kind.save(circuit, temporary, **options)
     if kind is LOOM and (suffix := Path(path).suffix.lower()) not in ("", *LOOM.suffixes):
         warn(f"No installed plugin writes {suffix} files, so {path} is in the .loom format.")
 
 
-def load(path: PathLike, *, ending_on: range | None = None) -> Circuit:
+def load(path: PathLike, *, ending_on: range | None = None, **options: Any) -> Circuit:
     """Read a circuit. With `ending_on`, it has only the synapses that end on those neurons.
 
-    From a `.loom` file the other synapses are then not read at all.
+    From a `.loom` file the other synapses are then not read at all. `options` are the format's own.
     """
     if ending_on is not None and not (
         isinstance(ending_on, range)
@@ -43,13 +47,14 @@ def load(path: PathLike, *, ending_on: range | None = None) -> Circuit:
         and 0 <= ending_on.start <= ending_on.stop
     ):
         raise InputError(f"ending_on must be a range of neurons without gaps, not {ending_on!r}.")
-    kind = _format_of(path)
+    kind = format_of(path)
     if kind.load is None:
         raise FileError(f"Cannot read {path}: {kind.name} files can only be written.")
+    _require_known(options, kind.load_options, f"reading {kind.name} files")
     try:
         if kind is LOOM:
             return load_loom(Path(path), ending_on)
-        whole = kind.load(Path(path))
+        whole = kind.load(Path(path), **options)
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from None
     if ending_on is None:
@@ -60,10 +65,20 @@ def load(path: PathLike, *, ending_on: range | None = None) -> Circuit:
     return part
 
 
-def _format_of(path: PathLike) -> FileFormat:
+def _require_known(options: Collection[str], known: Collection[str], work: str) -> None:
+    for name in options:
+        if not known:
+            raise InputError(f"There are no options for {work}. Remove {name!r}.")
+        if name not in known:
+            raise unknown_name(f"option for {work} called", name, known)
+
+
+def format_of(path: PathLike) -> FileFormat:
+    """Return the format whose suffix is the longest that ends the file's name, or else .loom."""
     try:
         name = Path(path).name.lower()
     except TypeError:
         raise InputError(f"Expected a file's path, not {path!r:.60}.") from None
     formats = installed().file_formats.values()
-    return next((kind for kind in formats if name.endswith(kind.suffixes)), LOOM)
+    ends = [(len(end), kind) for kind in formats for end in kind.suffixes if name.endswith(end)]
+    return max(ends, key=lambda pair: pair[0], default=(0, LOOM))[1]

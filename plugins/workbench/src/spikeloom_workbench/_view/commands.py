@@ -18,12 +18,14 @@ def _arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--title", help="default: CIRCUIT's name")
     cli.add_header_arguments(parser)
     cli.add_target_arguments(parser)
+    cli.add_format_arguments(parser)
 
 
 def _view(arguments: Namespace) -> None:
     if arguments.spikes is not None and arguments.ticks is None:
         raise sl.InputError("--spikes is the input of a run. Give the run's length with --ticks.")
-    target, circuit = cli.chosen_target(arguments), sl.load(arguments.circuit)
+    target = cli.chosen_target(arguments)
+    circuit = sl.load(arguments.circuit, **cli.format_options(arguments))
     source, output, spikes = Path(arguments.circuit), arguments.output, None
     if output is None and (output := Path(f"{source.stem}.html")).exists():
         raise sl.FileError(f"{output} exists. To replace it, give --output {output}.")
