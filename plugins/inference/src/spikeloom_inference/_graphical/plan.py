@@ -9,6 +9,7 @@ import numpy as np
 import spikeloom as sl
 from spikeloom_inference._competition.groups import Floats, Ints
 from spikeloom_inference._graphical.clock import BEAT, EARLIEST
+from spikeloom_inference._graphical.known import Known
 from spikeloom_inference._graphical.links import Links, largest
 from spikeloom_inference._graphical.neurons import RandomNeurons
 
@@ -29,6 +30,7 @@ class Plan:
     """
 
     links: Links
+    known: Known
     colours: Ints
     components: Ints
     kind: RandomNeurons
@@ -87,8 +89,19 @@ class Plan:
         return self.kind.weight(self.links.weight / self.temperatures[:, None])
 
     @cached_property
+    def known_weights(self) -> Floats:
+        """The same for the links from known variables."""
+        return self.kind.weight(self.known.weight / self.temperatures[:, None])
+
+    @cached_property
+    def known_input(self) -> Floats:
+        """What each racer gets from those on every tick, and so must not have in its bias."""
+        receiver, states = self.known.receiver, len(self.links.base)
+        return np.array([np.bincount(receiver, bank, states) for bank in self.known_weights])
+
+    @cached_property
     def drives(self) -> tuple[Floats, Floats]:
-        """Return each racer's bias, which silences it, and the weight of its exciter.
+        """Return each racer's resting input, which silences it, and the weight of its exciter.
 
         A state that is silent anyway has no exciter, which keeps all weights small.
         """

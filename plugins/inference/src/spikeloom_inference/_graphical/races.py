@@ -19,7 +19,7 @@ _LEAD = 2  # The ticks from a latch through an exciter to a racer.
 
 def add_racers(circuit: sl.LocalCircuit, plan: Plan, clock: Clock) -> Ints:
     """Return the racers, with a row for each bank."""
-    bias, _ = plan.drives
+    bias = plan.drives[0] - plan.known_input
     racers = plan.kind.add_racers(circuit, bias.ravel()).reshape(bias.shape)
     ramp, worths = clock.add_ramp(ORIGIN, plan.race)
     circuit.connect(ramp, racers[..., None], worths * plan.kind.weight(plan.kind.rise))
@@ -63,20 +63,32 @@ def add_holders(circuit: sl.LocalCircuit, plan: Plan, racers: Ints, judges: Ints
     return holders
 
 
+def add_known(circuit: sl.LocalCircuit, plan: Plan, racers: Ints) -> Ints:
+    """Return a neuron for each variable of one state, which fires on every tick."""
+    holders = add_latches(circuit, plan.known.variables)
+    circuit.connect(circuit.start, holders)
+    bank, link = np.nonzero(plan.known_weights)
+    senders, receivers = holders[plan.known.sender[link]], racers[bank, plan.known.receiver[link]]
+    circuit.connect(senders, receivers, plan.known_weights[bank, link])
+    return holders
+
+
 def add_evidence(
     circuit: sl.LocalCircuit, plan: Plan, racers: Ints, doubts: sl.Terminal[sl.Binary]
 ) -> None:
     """Keep each bit of the evidence firing, against its state."""
-    bits = add_latches(circuit, len(doubts.neurons))
-    circuit.connect(doubts.neurons, bits)
+    lines = doubts.neurons.reshape(-1, doubts.coding.bits)[~plan.known.is_known].ravel()
+    bits = add_latches(circuit, len(lines))
+    circuit.connect(lines, bits)
     worths = float(doubts.coding.resolution) * 2.0 ** np.arange(doubts.coding.bits)
     weights = plan.kind.weight(-worths / plan.temperatures[:, None, None])
     circuit.connect(bits.reshape(racers.shape[1], -1), racers[..., None], weights)
 
 
-def races_size(plan: Plan, evidence_bits: int) -> tuple[int, int]:
+def races_size(plan: Plan, bits: int) -> tuple[int, int]:
     """Return the neurons and synapses that the functions above add, without the clock's own."""
     banks, states, variables = len(plan.temperatures), len(plan.links.base), len(plan.colours)
+    evidence_bits = bits * states
     counters = 2 * len(plan.openings) + 2 * banks
     ramp = plan.race // BEAT + 2
     neurons = counters + banks * (1 + variables + states) + 5 * variables + states + evidence_bits
@@ -86,7 +98,8 @@ def races_size(plan: Plan, evidence_bits: int) -> tuple[int, int]:
         neurons += (1 + banks) * len(plan.openings)
         synapses += (1 + 2 * banks) * len(plan.openings) + banks * states
     synapses += int(np.count_nonzero(plan.weights) + np.count_nonzero(plan.drives[1]))
-    return neurons, synapses
+    synapses += 2 * plan.known.variables + int(np.count_nonzero(plan.known_weights))
+    return neurons + plan.known.variables, synapses
 
 
 def _add_turns(circuit: sl.LocalCircuit, plan: Plan, clock: Clock) -> Ints:

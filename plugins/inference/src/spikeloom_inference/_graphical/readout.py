@@ -10,7 +10,12 @@ from spikeloom_inference._graphical.plan import READING, Plan
 
 
 def add_outputs(
-    circuit: sl.LocalCircuit, plan: Plan, clock: Clock, holders: Ints, names: Sequence[str]
+    circuit: sl.LocalCircuit,
+    plan: Plan,
+    clock: Clock,
+    holders: Ints,
+    known: Ints,
+    names: Sequence[str],
 ) -> Ints:
     """Return neurons that repeat the holders once after each counted sweep, unless it is vetoed.
 
@@ -22,9 +27,10 @@ def add_outputs(
     reading, passed = add_gates(circuit, 1), add_gates(circuit, component.max() + 1)
     clock.pulse(reading, 1, at=plan.first_reading, every=plan.sweep)
     circuit.connect(reading, passed, delay=READING - 1)
-    outputs = add_gates(circuit, len(holders), above=1, names=names)
-    circuit.connect(holders, outputs, delay=READING)
-    circuit.connect(passed[component], outputs)
+    outputs, is_known = add_gates(circuit, len(names), above=1, names=names), plan.known.is_known
+    circuit.connect(plan.known.merged(holders, known), outputs, delay=READING)
+    circuit.connect(passed[component], outputs[~is_known])
+    circuit.connect(reading, outputs[is_known], delay=READING)
 
     excess = plan.links.excess
     if len(excess.first):
@@ -41,7 +47,7 @@ def add_outputs(
 
 def outputs_size(plan: Plan) -> tuple[int, int]:
     """Return the neurons and synapses that `add_outputs` adds."""
-    states, vetoers = len(plan.links.base), len(plan.links.excess.first)
+    states, vetoers = len(plan.known.is_known), len(plan.links.excess.first)
     vetoes = (3 + bool(plan.kind.flush)) * vetoers + len(plan.links.excess.row)
     components = int(plan.components.max()) + 1
     return 2 + components + states + vetoers, 2 + components + 2 * states + vetoes

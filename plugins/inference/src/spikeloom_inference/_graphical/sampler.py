@@ -11,6 +11,7 @@ from spikeloom_inference._competition.arguments import one_of, positive, whole
 from spikeloom_inference._competition.groups import Floats, Ints
 from spikeloom_inference._graphical import races, readout
 from spikeloom_inference._graphical.clock import Clock, clock_size
+from spikeloom_inference._graphical.known import separated
 from spikeloom_inference._graphical.links import Links
 from spikeloom_inference._graphical.model import PairwiseModel, checked_doubts, checked_model
 from spikeloom_inference._graphical.neurons import KINDS
@@ -66,10 +67,12 @@ class PairwiseSampler(sl.Brick):
         temperatures = np.array([positive(each, "A temperature") for each in stages])
         if not len(temperatures):
             raise sl.InputError("temperature is empty. Give at least one.")
+        opened, known = separated(model)
         self._plan = Plan(
-            Links.of(model, None if depth is None else positive(depth, "depth")),
-            colours(model),
-            components(model),
+            Links.of(opened, None if depth is None else positive(depth, "depth")),
+            known,
+            colours(opened),
+            components(opened),
             KINDS[one_of(neuron, "kind of neuron", list(KINDS))](rise),
             temperatures,
             whole(burn_in, "burn_in", least=int(len(temperatures) > 1)),
@@ -114,7 +117,7 @@ class PairwiseSampler(sl.Brick):
         neurons, synapses = np.sum(
             [
                 clock_size(plan.race),
-                races.races_size(plan, evidence.neurons if self._evidence else 0),
+                races.races_size(plan, self.coding.bits if self._evidence else 0),
                 readout.outputs_size(plan),
             ],
             axis=0,
@@ -129,11 +132,12 @@ class PairwiseSampler(sl.Brick):
         racers = races.add_racers(circuit, plan, clock)
         judges = races.add_judges(circuit, plan, clock, racers)
         holders = races.add_holders(circuit, plan, racers, judges)
+        known = races.add_known(circuit, plan, racers)
         if self._evidence:
             races.add_evidence(circuit, plan, racers, evidence)
         variables = zip(self.model.names, self.model.sizes, strict=True)
         names = [f"{name} = {state}" for name, size in variables for state in range(size)]
-        return readout.add_outputs(circuit, plan, clock, holders, names)
+        return readout.add_outputs(circuit, plan, clock, holders, known, names)
 
     def function(self, evidence: Any) -> Floats:
         """Return the expected counts if no sweep is vetoed, by listing all assignments."""

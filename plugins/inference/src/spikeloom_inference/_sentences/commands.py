@@ -52,6 +52,7 @@ def _complete_arguments(parser: ArgumentParser) -> None:
     add("--method", choices=METHODS, default="spiking", help="default: spiking")
     add("--neuron", choices=NEURONS, help="default: whichever suits the target")
     add("--sweeps", type=int, default=SWEEPS, help="how long to count spikes; default: %(default)s")
+    add("--no-links", action="store_true", help="cut the links between lexicons, as a control")
     add("--encoding", help=_ENCODING)
     add("--plot", metavar="PICTURE", help="draw the spikes of the first doubtful clause")
     add("--plot-windows", metavar="PICTURE", help="draw its closest contest, window by window")
@@ -70,8 +71,8 @@ def _complete(arguments: Namespace) -> None:
                 f"There are no spikes to draw in {picture}. That takes a word with several "
                 "candidates, and the method 'spiking'."
             )
-    options = arguments.method, arguments.neuron, arguments.sweeps, target, arguments.seed
-    chooser = Chooser(Knowledge.load(arguments.knowledge), *options)
+    options = arguments.method, arguments.neuron, arguments.sweeps, not arguments.no_links
+    chooser = Chooser(Knowledge.load(arguments.knowledge), *options, target, arguments.seed)
     total = total_cost(target.name, [])
     with (
         closing(chooser.each(tasks, threads)) as results,

@@ -12,6 +12,7 @@ from spikeloom_inference._sentences.knowledge.corpus import Corpus, histories
 from spikeloom_inference._sentences.knowledge.file import Arrays
 from spikeloom_inference._sentences.knowledge.link import Link
 from spikeloom_inference._sentences.knowledge.predictor import CONTEXT, Predictor
+from spikeloom_inference._sentences.knowledge.topics import topic_vectors
 from spikeloom_inference._sentences.knowledge.training import train_predictor
 from spikeloom_inference._sentences.knowledge.vocabulary import Vocabulary
 
@@ -50,8 +51,10 @@ class Tables:
         classes: Mapping[str, Ints],
         links: Mapping[Kind, Link],
         predictor: Predictor,
+        topics: Floats,
     ) -> None:
         self.vocabulary, self.links, self.predictor = vocabulary, links, predictor
+        self.topics = topics
         self.symbols = {"word": np.arange(len(vocabulary)), **classes}
         self.counts = {k: np.bincount(v, counts) for k, v in self.symbols.items()}
         self.frequencies = counts / counts.sum()
@@ -81,7 +84,8 @@ class Tables:
             random,
             lambda done: progress(_LINKS_DONE + (1 - _LINKS_DONE) * done),
         )
-        return cls(vocabulary, counts, classes, links, predictor)
+        topics = topic_vectors(tokens, counts, random)
+        return cls(vocabulary, counts, classes, links, predictor, topics)
 
     def log_probability(self, kind: Kind, targets: Ints, sources: Sequence[Ints]) -> Floats:
         """Return log P(word | sources) by one link: that of its symbol, and its share of that."""
@@ -101,6 +105,7 @@ class Tables:
             "words": np.frombuffer("\n".join(self.vocabulary.words).encode(), np.uint8),
             "counts": self.vocabulary.counts,
             "disguised counts": self.counts["word"].astype(np.int64),
+            "topics": self.topics,
         }
         arrays |= {level: self.symbols[level] for level in CLASSES}
         for kind, link in self.links.items():
@@ -123,10 +128,10 @@ class Tables:
         ends = np.array([0, vocabulary.absent])
         predictor.log_probability(ends, [ends] * CONTEXT)
         if (
-            len(counts) != len(vocabulary)
+            any(len(each) != len(vocabulary) for each in (counts, arrays["topics"]))
             or counts.min() < 1
             or predictor.rows.max() >= min(len(predictor.inputs), len(predictor.outputs))
-            or not all(np.isfinite(array).all() for array in predictor)
+            or not all(np.isfinite(array).all() for array in (*predictor, arrays["topics"]))
         ):
             raise ValueError("its counts or its predictor are impossible")
-        return cls(vocabulary, counts, classes, links, predictor)
+        return cls(vocabulary, counts, classes, links, predictor, arrays["topics"])

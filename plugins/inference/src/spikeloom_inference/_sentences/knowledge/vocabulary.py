@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Ints
+from spikeloom_inference._sentences.arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.corpus import histories
 from spikeloom_inference._sentences.knowledge.link import Link
 
@@ -59,10 +59,11 @@ class Vocabulary:
         hidden = local[tokens] & (random.random(len(tokens)) < _DISGUISED)
         return np.where(hidden, np.array([*map(self.stand_in, self.words)])[tokens], tokens)
 
-    def spelling(self, word: str) -> float:
-        """Return the log probability that a new word is spelt like this."""
-        letters, *before = _letters([word])
-        return float(np.log(self._spelling.probability(letters, before)).sum())
+    def spelling(self, words: Sequence[str]) -> Floats:
+        """Return the log probability that a new word is spelt like each of these."""
+        letters, *before = _letters(words)
+        word = np.cumsum(before[0] == 0) - 1
+        return sums(word, np.log(self._spelling.probability(letters, before)))
 
     @cached_property
     def _spelling(self) -> Link:

@@ -42,6 +42,15 @@ class Blocks:
     def variables(self, words: range | list[int]) -> tuple[int, ...]:
         return tuple(sorted({self.variable[index] for index in words if index in self.variable}))
 
+    def lexicons(self, words: range | list[int]) -> tuple[int, int]:
+        """Return the two lexicons whose link holds a score of these words, by their first words.
+
+        Beside a single variable, the other is the last certain word.
+        """
+        firsts = [self.members[each][0] for each in self.variables(words)]
+        certain = [index for index in words if index not in self.variable]
+        return firsts[0], (firsts[1:] or certain)[-1]
+
     def window(self, index: int) -> range:
         """Return a word and as many of those before it as two variables cover."""
         windows = (range(max(0, index - back), index + 1) for back in range(CONTEXT, 0, -1))

@@ -46,6 +46,7 @@ class Chooser:
         method: str,
         neuron: str | None,
         sweeps: int,
+        links: bool,
         target: str | sl.Target,
         seed: int,
     ) -> None:
@@ -58,12 +59,15 @@ class Chooser:
         self.target = sl.target(target) if isinstance(target, str) else target
         self._tables, self._sweeps, self._seed = knowledge._tables, whole(sweeps, "sweeps"), seed
         self._spiking = one_of(method, "method", METHODS) == "spiking"
+        self._links = bool(links)
+        if not (self._links or self._spiking):
+            raise sl.InputError("Plain recall is nothing without links. Use the method 'spiking'.")
         if neuron is None:
             neuron = neuron_for(self.target) if self._spiking else NEURONS[0]
         self._neuron = one_of(neuron, "kind of neuron", NEURONS)
 
     def network(self, clause: Clause) -> ClauseNetwork:
-        return ClauseNetwork(self._tables, clause, self._neuron, self._sweeps)
+        return ClauseNetwork(self._tables, clause, self._neuron, self._sweeps, self._links)
 
     def each(
         self, tasks: Sequence[Task], threads: int = 1
@@ -131,12 +135,18 @@ def _votes(network: ClauseNetwork, result: sl.Result) -> list[Floats]:
 
 def _activity(network: ClauseNetwork, result: sl.Result) -> Activity:
     words, states = (result.circuit.outputs[name] for name in ("words", "states"))
-    names = [f"words {name}" for name in network.model.names]
-    pairs = {name: own for name, own in zip(names, network.states, strict=True) if "+" in name}
-    paired = np.repeat([name in pairs for name in names], network.model.sizes)
-    neurons = np.append(words.neurons, states.neurons[paired])
+    rows = dict(zip(network.words, network.split(words.neurons), strict=True))
+    labels, pairs, paired = dict(network.words), {}, []
+    variables = network.model.names, network.states, network.model.split(states.neurons)
+    for name, symbols, neurons in zip(*variables, strict=True):
+        if len(symbols) == 1:
+            labels[int(str(name))], rows[int(str(name))] = symbols, neurons
+        elif "+" in str(name):
+            pairs[f"words {name}"] = symbols
+            paired.append(neurons)
+    shown = np.concatenate([*(rows[index] for index in sorted(rows)), *paired])
     start = min(words.start, states.start)
     ticks = (start, start + network.sweeps * network.sweep_ticks)
-    spikes = sl.Terminal(sl.Raster(shape=len(neurons)), neurons).spikes_in(result.spikes)
-    lexicons = {f"word {index}": labels for index, labels in network.words.items()}
+    spikes = sl.Terminal(sl.Raster(shape=len(shown)), shown).spikes_in(result.spikes)
+    lexicons = {f"word {index}": labels[index] for index in sorted(labels)}
     return Activity(spikes, lexicons, pairs, ticks, network.sweep_ticks)

@@ -18,6 +18,7 @@ def complete(
     method: str = "spiking",
     neuron: str | None = None,
     sweeps: int = SWEEPS,
+    links: bool = True,
     target: str | sl.Target = "reference",
     seed: int = 0,
     return_cost: bool = False,
@@ -30,6 +31,7 @@ def complete(
 
     The `method` "spiking" runs a network for each clause and counts its spikes for `sweeps`
     sweeps. `neuron` is "bayesian" or "random_threshold"; by default, whichever suits the target.
+    `links=False` cuts the links between lexicons, as a control.
     The method "recall" is plain confabulation, which has no spikes and no cost.
 
     >>> knowledge = Knowledge.from_text("He soon found the place. The ball is round. " * 5)
@@ -37,7 +39,7 @@ def complete(
     >>> completion.text, completion.choices[1].margin > 0.9
     ('He soon found the place.', True)
     """
-    chooser = Chooser(knowledge, method, neuron, sweeps, target, seed)
+    chooser = Chooser(knowledge, method, neuron, sweeps, links, target, seed)
     ((completion, cost),) = chooser.each([Task.of(sentence)])
     return (completion, cost) if return_cost else completion
 
@@ -49,6 +51,7 @@ def complete_all(
     method: str = "spiking",
     neuron: str | None = None,
     sweeps: int = SWEEPS,
+    links: bool = True,
     target: str | sl.Target = "reference",
     seed: int = 0,
     threads: int = 1,
@@ -64,7 +67,7 @@ def complete_all(
     >>> [each.text for each in complete_all(sentences, knowledge)]
     ['The ball', 'it is round']
     """
-    chooser = Chooser(knowledge, method, neuron, sweeps, target, seed)
+    chooser = Chooser(knowledge, method, neuron, sweeps, links, target, seed)
     if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
         raise sl.InputError(
             f"complete_all takes a list of sentences, not {sentences!r:.60}. For one, use complete."
@@ -85,8 +88,9 @@ def clause_networks(
     *,
     neuron: str | None = None,
     sweeps: int = SWEEPS,
+    links: bool = True,
     target: str | sl.Target = "reference",
 ) -> list[ClauseNetwork]:
     """Return the networks that `complete` would run, one for each clause that leaves a choice."""
-    chooser = Chooser(knowledge, "spiking", neuron, sweeps, target, 0)
+    chooser = Chooser(knowledge, "spiking", neuron, sweeps, links, target, 0)
     return [chooser.network(clause) for clause in Task.of(sentence).clauses]

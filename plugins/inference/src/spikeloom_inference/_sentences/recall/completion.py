@@ -113,10 +113,11 @@ class Completion:
         """
         activity = self._activity(clause)
         groups, names = activity.neurons()
+        doubtful = [name for name, symbols in activity.words.items() if len(symbols) > 1]
         if word is None:
             counts = np.bincount(activity.spikes.neurons, minlength=len(names))
-            word = int(np.argmin([counts[groups[name]].max() for name in activity.words]))
-        lexicon = list(activity.words)[_index(word, len(activity.words), "word")]
+            word = int(np.argmin([counts[groups[name]].max() for name in doubtful]))
+        lexicon = doubtful[_index(word, len(doubtful), "word")]
         if window is None:
             sweeps = (activity.ticks[1] - activity.ticks[0]) // activity.sweep_ticks
             window = sorted({max(1, sweeps // each) * activity.sweep_ticks for each in _WINDOWS})

@@ -16,34 +16,33 @@ from spikeloom_inference._sentences.recall.words_brick import WordLexicons
 
 SWEEPS = 200
 _BURN_IN = 5
-_TEMPERATURE = 1.0
 
 
 class ClauseNetwork:
     """The network of one clause. `sl.run(network.program, network.inputs)` runs it on any target.
 
     The output "words" counts the spikes of each candidate in `words`, and "states" those of each
-    symbol in `states`, which are the variables of `model`: pairs of words, and single ones.
-    `inputs` holds the confidences, on which the program does not depend.
+    symbol in `states`, which are the variables of `model`: pairs of words, single ones, and then
+    the certain words. `inputs` holds the confidences, on which the program does not depend.
     """
 
     def __init__(
-        self, tables: Tables, clause: Clause, neuron: str, sweeps: int, linked: bool = True
+        self, tables: Tables, clause: Clause, neuron: str, sweeps: int, links: bool
     ) -> None:
         blocks = Blocks(clause)
-        self.model = clause_model(tables, clause, blocks)
-        if not linked:
+        self.model, certain = clause_model(tables, clause, blocks)
+        if not links:
             self.model = PairwiseModel(self.model.unary, {}, self.model.names)
         self.words = {index: clause[index].labels for index in blocks.variable}
         """The candidates of each doubtful word, by its position in the clause, from 1."""
         self.states = [self._labels(blocks, members) for members in blocks.members]
+        self.states += [clause[index].labels for index in certain]
         confident = any(lexicon.confidences is not None for lexicon in clause)
         sampler = PairwiseSampler(
             self.model,
             neuron=neuron,
             sweeps=sweeps,
             burn_in=_BURN_IN,
-            temperature=_TEMPERATURE,
             evidence=confident,
         )
         self.sweeps, self.sweep_ticks = sweeps, sampler.sweep_ticks
@@ -51,7 +50,7 @@ class ClauseNetwork:
         states = sampler(self.program.input("evidence", sampler.coding))
         self.program.output("words", self._word_lexicons(blocks)(states))
         self.program.output("states", states)
-        confidences = [_confidences(clause, members) for members in blocks.members]
+        confidences = [*(_confidences(clause, m) for m in blocks.members), *[None] * len(certain)]
         self.inputs: dict[str, Any] = {
             "evidence": sampler.encode(confidences if confident else None)
         }
@@ -65,7 +64,7 @@ class ClauseNetwork:
         return [" ".join(words) for words in zip(*columns, strict=True)]
 
     def _word_lexicons(self, blocks: Blocks) -> WordLexicons:
-        states = self.model.split(np.arange(sum(blocks.sizes)))
+        states = self.model.split(np.arange(self.model.sizes.sum()))
         names = [f"{index} {word}" for index, words in self.words.items() for word in words]
         words = dict(zip(self.words, self.split(np.arange(len(names))), strict=True))
         return WordLexicons(

@@ -1,18 +1,19 @@
 """Turns a clause's candidates into a pairwise model, by looking up every combination.
 
-Nothing is ranked or left out here. A word has one class at each level, so the links between
-classes join the neurons of their words, and the classes need no neurons of their own.
+Nothing is ranked or left out here. A symbol's own score is only how frequent its words are; all
+that the context says of it is in the links. A word has one class at each level, so the links
+between classes join the neurons of their words, and the classes need no neurons of their own.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from spikeloom_inference._graphical import PairwiseModel
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._sentences.arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.predictor import CONTEXT
 from spikeloom_inference._sentences.knowledge.tables import Tables
 from spikeloom_inference._sentences.knowledge.vocabulary import Vocabulary
@@ -25,36 +26,58 @@ _TERMS_AT_ONCE = 64
 
 
 class _Term(NamedTuple):
-    """A word and its sources for each entry of the variables' table, and where it counts."""
+    """A word and its sources for each entry of the table of two lexicons, and where it counts.
 
-    variables: tuple[int, ...]
+    A lexicon goes by the position of its first word.
+    """
+
+    lexicons: tuple[int, int]
     columns: Sequence[Ints]
     counted: Ints | bool = True
 
 
-def clause_model(tables: Tables, clause: Clause, blocks: Blocks) -> PairwiseModel:
+def clause_model(tables: Tables, clause: Clause, blocks: Blocks) -> tuple[PairwiseModel, list[int]]:
+    """Return a variable for each block, then for each certain word in reach, and those words."""
     numbers = [_numbers(tables.vocabulary, lexicon) for lexicon in clause]
-    unary = [np.zeros(size) for size in blocks.sizes]
-    pairwise: dict[tuple[int, int], Floats] = {}
 
-    def add(terms: Iterator[_Term], score: Callable[..., Floats]) -> None:
-        for (first, *others), table in _scored(terms, score):
-            if others:
-                pair, table = (first, others[0]), table.reshape(blocks.sizes[first], -1)
-                pairwise[pair] = pairwise.get(pair, 0) + table
-            else:
-                unary[first] += table
+    def frequency(words: Ints) -> Floats:
+        return np.where(words > 0, np.log(tables.frequencies[words]), 0)
 
-    near = _near_terms(numbers, blocks, tables.vocabulary.absent)
-    add(near, lambda words, *history: scores.near_scores(tables, words, history))
-    for distance in scores.FAR:
-        add(_far_terms(numbers, blocks, distance), partial(scores.far_scores, tables, distance))
-    for index, variable in blocks.variable.items():
-        spelling = partial(scores.spelling_score, tables.vocabulary)
-        own = np.array([sum(map(spelling, reading)) for reading in clause[index].readings])
-        unary[variable] += own[blocks.reading[index]]
-    names = ["+".join(map(str, members)) for members in blocks.members]
-    return PairwiseModel(unary, pairwise, names)
+    def near(words: Ints, *history: Ints) -> Floats:
+        return scores.weighted(scores.near_features(tables, words, history)) - frequency(words)
+
+    def far(distance: int, words: Ints, sources: Ints) -> Floats:
+        return scores.weighted(scores.far_features(tables, distance, words, sources))
+
+    links: dict[tuple[int, int], Floats] = {}
+    for lexicons, table in chain(
+        _scored(_near_terms(numbers, blocks, tables.vocabulary.absent), near),
+        *(_scored(_far_terms(numbers, blocks, each), partial(far, each)) for each in scores.FAR),
+    ):
+        links[lexicons] = links.get(lexicons, 0) + table
+
+    certain = sorted({index for pair in links for index in pair} - set(blocks.variable))
+    members = [*blocks.members, *([index] for index in certain)]
+    variable = {words[0]: number for number, words in enumerate(members)}
+    unary = [np.zeros(size) for size in (*blocks.sizes, *[1] * len(certain))]
+    unknown = unknown_scores(tables, clause)
+    for index, number in blocks.variable.items():
+        unary[number] += (frequency(numbers[index]).sum(1) + unknown[index])[blocks.reading[index]]
+    pairwise = {
+        (variable[i], variable[j]): table.reshape(len(unary[variable[i]]), -1)
+        for (i, j), table in links.items()
+    }
+    names = ["+".join(map(str, words)) for words in members]
+    return PairwiseModel(unary, pairwise, names), certain
+
+
+def unknown_scores(tables: Tables, clause: Clause) -> list[Floats]:
+    """Return what each reading of each word gains or loses by tokens that the books lack."""
+    places = [[t for r in each.readings for t in r] for each in clause if each.size > 1]
+    values = scores.weighted(scores.unknown_features(tables.vocabulary, places))
+    lengths = [len(reading) * (each.size > 1) for each in clause for reading in each.readings]
+    totals = sums(np.repeat(np.arange(len(lengths)), lengths), values, len(lengths))
+    return np.split(totals, np.cumsum([each.size for each in clause])[:-1])
 
 
 def _numbers(vocabulary: Vocabulary, lexicon: Lexicon) -> Ints:
@@ -68,7 +91,7 @@ def _numbers(vocabulary: Vocabulary, lexicon: Lexicon) -> Ints:
 def _near_terms(numbers: Sequence[Ints], blocks: Blocks, absent: int) -> Iterator[_Term]:
     for last in range(1, len(numbers)):
         window = blocks.window(last)
-        if not (variables := blocks.variables(window)):
+        if not blocks.variables(window):
             continue
         readings = list(blocks.grid(window))
         history = np.full((CONTEXT, len(readings[0])), absent)
@@ -77,7 +100,7 @@ def _near_terms(numbers: Sequence[Ints], blocks: Blocks, absent: int) -> Iterato
                 if index == last:
                     # Two marks in a row are one boundary.
                     counted = (words != _NOTHING) & ((words > 0) | (history[0] > 0))
-                    yield _Term(variables, [np.maximum(words, 0), *history], counted)
+                    yield _Term(blocks.lexicons(window), [np.maximum(words, 0), *history], counted)
                 moved = np.vstack([words, history[:-1]]) * (words > 0)
                 history = np.where(words == _NOTHING, history, moved)
 
@@ -85,10 +108,10 @@ def _near_terms(numbers: Sequence[Ints], blocks: Blocks, absent: int) -> Iterato
 def _far_terms(numbers: Sequence[Ints], blocks: Blocks, distance: int) -> Iterator[_Term]:
     for index in range(1, len(numbers)):
         ends = [max(0, index - distance), index]
-        if variables := blocks.variables(ends):
+        if blocks.variables(ends):
             source, target = blocks.grid(ends)
             sources = _last_tokens(numbers[ends[0]])[source]
-            yield _Term(variables, [numbers[index][target, 0], sources])
+            yield _Term(blocks.lexicons(ends), [numbers[index][target, 0], sources])
 
 
 def _last_tokens(numbers: Ints) -> Ints:
@@ -98,11 +121,11 @@ def _last_tokens(numbers: Ints) -> Ints:
 
 def _scored(
     terms: Iterable[_Term], score: Callable[..., Floats]
-) -> Iterator[tuple[tuple[int, ...], Floats]]:
+) -> Iterator[tuple[tuple[int, int], Floats]]:
     """Score many terms in one call, since each is small."""
     while batch := list(islice(terms, _TERMS_AT_ONCE)):
         columns = zip(*(term.columns for term in batch), strict=True)
         ends = np.cumsum([len(term.columns[0]) for term in batch])
         tables = np.split(score(*map(np.concatenate, columns)), ends[:-1])
         for term, table in zip(batch, tables, strict=True):
-            yield term.variables, table * term.counted
+            yield term.lexicons, table * term.counted

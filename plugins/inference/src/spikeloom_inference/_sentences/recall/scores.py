@@ -1,9 +1,11 @@
-"""How well a word follows the words before it: a weighted sum of the links' log probabilities.
+"""The strength of a link between symbols: a weighted sum of what the knowledge says of them.
 
-The weights maximise the likelihood of the right candidates in clauses from held-out books.
+`python -m benchmarks.sentence_weights` fits the weights, on books that it does not learn from.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,30 +13,58 @@ from spikeloom_inference._sentences.arrays import Floats, Ints
 from spikeloom_inference._sentences.knowledge.tables import PHRASE_LINKS, WORD_LINKS, Tables
 from spikeloom_inference._sentences.knowledge.vocabulary import Vocabulary
 
+Features: TypeAlias = Mapping[str, Floats]
+
 FAR = (2, 3, 4)
-_PHRASE_WEIGHTS = (0.23, 0.11, 0.09, 0.12)
-_PREDICTOR_WEIGHT, _FREQUENCY_WEIGHT, _FAR_WEIGHT = 0.32, -0.07, 0.3
-_UNKNOWN, _SPELLING_WEIGHT = 3.5, 0.33
+WEIGHTS = {
+    "predictor": 0.30,
+    "word 1+2": 0.24,
+    "class 1+2+3": 0.09,
+    "subclass 1+2": 0.14,
+    "microclass 1+2": 0.12,
+    "frequency": -0.12,
+    "far": 0.23,
+    "topic": 2.47,
+    "unknown": 2.47,
+    "spelling": 0.48,
+    "among words": 1.25,
+}
+_PRIOR_WORDS, _PRIOR_STRINGS = 2, 0.7
 
 
-def near_scores(tables: Tables, words: Ints, history: Sequence[Ints]) -> Floats:
-    """Score words by the three before each, of which the nearest comes first."""
-    scores = _PREDICTOR_WEIGHT * tables.predictor.log_probability(words, history)
-    for kind, weight in zip(PHRASE_LINKS, _PHRASE_WEIGHTS, strict=True):
-        scores += weight * tables.log_probability(kind, words, history[: len(kind.sources)])
-    scores += _FREQUENCY_WEIGHT * np.log(tables.frequencies[words])
-    return scores
+def weighted(features: Features) -> Floats:
+    return np.asarray(sum(WEIGHTS[name] * values for name, values in features.items()))
 
 
-def far_scores(tables: Tables, distance: int, words: Ints, sources: Ints) -> Floats:
-    """Score words by how much likelier they are with these sources `distance` places before."""
+def near_features(tables: Tables, words: Ints, history: Sequence[Ints]) -> Features:
+    """Return the log probabilities of words after the three before each, the nearest first."""
+    phrases = {
+        str(kind): tables.log_probability(kind, words, history[: len(kind.sources)])
+        for kind in PHRASE_LINKS
+    }
+    predicted = tables.predictor.log_probability(words, history)
+    return {"predictor": predicted, **phrases, "frequency": np.log(tables.frequencies[words])}
+
+
+def far_features(tables: Tables, distance: int, words: Ints, sources: Ints) -> Features:
+    """Return how much likelier words are with these sources `distance` places before."""
     kind = WORD_LINKS[distance]
     gain = tables.log_probability(kind, words, [sources]) - np.log(tables.frequencies[words])
-    return np.asarray(_FAR_WEIGHT * tables.weight(kind) * gain)
+    topic = np.einsum("ij,ij->i", *(tables.topics[each].astype(float) for each in (words, sources)))
+    return {"far": tables.weight(kind) * gain, "topic": topic}
 
 
-def spelling_score(vocabulary: Vocabulary, word: str) -> float:
-    """Return 0 for a known word. An unknown one gains if it looks like a word, and else loses."""
-    if word in vocabulary:
-        return 0.0
-    return _UNKNOWN + _SPELLING_WEIGHT * vocabulary.spelling(word)
+def unknown_features(vocabulary: Vocabulary, places: Sequence[Sequence[str]]) -> Features:
+    """Describe the candidates of a clause's doubtful places, end to end. Known words get 0.
+
+    An unknown one is believed the more, the more it is spelt like a word, and the fewer the other
+    unknown ones are: a recogniser that otherwise offers only real words has probably seen a name.
+    """
+    words = [word for candidates in places for word in candidates]
+    unknown = np.array([word not in vocabulary for word in words], float)
+    rivals, strings = max(0, len(words) - len(places) - unknown.sum()), max(0, unknown.sum() - 1)
+    spelling = np.zeros(len(words))
+    if unknown.any():
+        spelling[unknown > 0] = vocabulary.spelling([w for w in words if w not in vocabulary])
+    odds = math.log((rivals + _PRIOR_WORDS) / (strings + _PRIOR_STRINGS))
+    return {"unknown": unknown, "spelling": spelling, "among words": odds * unknown}
