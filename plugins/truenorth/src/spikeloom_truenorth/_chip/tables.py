@@ -14,7 +14,6 @@ TALLY = (
 )
 
 _BYTES_A_NEURON = 160
-_BLOCK = np.dtype([("low", "i4"), ("leaky", "u2"), ("rare", "u2")])
 _NEURON = np.dtype(
     [
         *((name, "i4") for name in ("threshold", "reset", "floor", "mask", "target")),
@@ -44,16 +43,15 @@ def fixed_tables(chip: Chip, probed: Bools) -> dict[str, Array]:
         given["reversal"] | given["random_leak"] | (neurons["random_weights"].view("u4")[:, 0] > 0)
     )
     rare |= (given["mask"] > 0) & ~given["saturate"]
-    blocks = np.empty(len(floors), _BLOCK)
-    blocks["low"] = floors[:, 0].max(axis=1)
-    blocks["leaky"] = given["leak"].reshape(-1, LANES).any(axis=1)
-    blocks["rare"] = rare.reshape(-1, LANES).any(axis=1)
+    kinds = np.stack([given["leak"] != 0, rare]).reshape(2, len(chip), -1, LANES).any(axis=-1)
+    blocks = np.empty((len(floors), AXON_TYPES + 2, LANES), np.int16)
+    blocks[:, :AXON_TYPES] = given["weights"].reshape(-1, LANES, AXON_TYPES).transpose(0, 2, 1)
+    blocks[:, -2], blocks[:, -1] = given["leak"].reshape(-1, LANES), floors[:, 0].clip(-(2**15))
     tables = {
         "axon_types": chip.axon_types,
         "crossbar": chip.crossbar,
-        "weights": given["weights"].reshape(-1, LANES, AXON_TYPES).transpose(0, 2, 1),
-        "leaks": given["leak"],
         "blocks": blocks,
+        "kinds": np.packbits(kinds.transpose(1, 0, 2), axis=-1, bitorder="little"),
         "floors": floors,
     }
     return {"neurons": neurons, **{name: _aligned(each) for name, each in tables.items()}}
@@ -77,7 +75,7 @@ def scratch(cores: int) -> dict[str, Array]:
     blocks = cores * SIDE // LANES
     return {
         "work": np.zeros(cores, np.int32),
-        "listed": np.zeros(blocks, np.int32),
+        "listed": np.zeros(blocks + 1, np.int32),
         "lanes": np.zeros(blocks, np.uint16),
     }
 

@@ -17,8 +17,9 @@ _TICKS_TO_DRAIN = 3
 
 def set_integrators(network: Network, ids: Ints, d: Dynamics, s: Scaled) -> None:
     """The chip's 0 stands for the reset, or for the nearest level at which a neuron can rest."""
-    zero = np.clip(0, s.floor[ids], s.need[ids] - 1)
-    need, floor, first = s.need[ids] - zero, s.floor[ids] - zero, s.potential[ids] - zero
+    lowest = np.minimum(s.floor[ids], s.need[ids] - 1)  # Rounding may have lifted it.
+    zero = np.clip(0, lowest, s.need[ids] - 1)
+    need, floor, first = s.need[ids] - zero, lowest - zero, s.potential[ids] - zero
     holds, leaks = d.subtracts[ids], d.leaks[ids]
     resting = np.where((first >= floor) & (first < need) & ~leaks, first, 0)
     floor = np.minimum(-floor, MAX_THRESHOLD)

@@ -6,13 +6,12 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 cdef extern from "ticks.h" nogil:
     ctypedef struct Chip:
-        int64_t cores, listed_count
+        int64_t cores
         uint64_t seed
         int inclusive
         void *axon_types
         void *crossbar
-        void *weights
-        void *leaks
+        void *kinds
         void *neurons
         void *blocks
         void *floors
@@ -53,8 +52,7 @@ cdef class Cores:
         self.chip.cores, self.chip.seed, self.chip.inclusive = cores, seed, inclusive
         self.chip.axon_types = address(arrays["axon_types"])
         self.chip.crossbar = address(arrays["crossbar"])
-        self.chip.weights = address(arrays["weights"])
-        self.chip.leaks = address(arrays["leaks"])
+        self.chip.kinds = address(arrays["kinds"])
         self.chip.neurons = address(arrays["neurons"])
         self.chip.blocks = address(arrays["blocks"])
         self.chip.floors = address(arrays["floors"])

@@ -30,11 +30,12 @@ static inline int random_step(int32_t size, uint32_t random) {
 /* Adds the synapses and the leak. Returns whether the potential changed, or might have. */
 static inline int integrate(Chip *chip, int64_t n, const uint32_t *axons, int active) {
     const Neuron *neuron = chip->neurons + n;
-    int32_t before = chip->gaps[n] + neuron->threshold, v = before, leak = chip->leaks[n];
+    const Block *block = chip->blocks + n / LANES;
+    int32_t before = chip->gaps[n] + neuron->threshold, v = before, leak = block->leaks[n % LANES];
     for (int i = 0; i < active; i++) {
         if (!(chip->crossbar[(int64_t)axons[i] * WORDS + n % SIDE / 64] >> n % 64 & 1)) continue;
         int type = chip->axon_types[axons[i]];
-        int32_t weight = chip->weights[(n / LANES * TYPES + type) * LANES + n % LANES];
+        int32_t weight = block->weights[type][n % LANES];
         if (neuron->random_weights[type]) weight = random_step(weight, draw(chip, n, axons[i] % SIDE));
         v += weight;
     }
@@ -50,7 +51,7 @@ static inline int integrate(Chip *chip, int64_t n, const uint32_t *axons, int ac
 }
 
 /* Applies the thresholds and the reset. Returns whether the neuron fires. */
-static inline int settle(Chip *chip, int64_t n) {
+static inline int settle(Chip *chip, uint64_t n) {
     const Neuron *neuron = chip->neurons + n;
     Tally *tally = chip->tally;
     int32_t v = chip->gaps[n] + neuron->threshold;
@@ -63,16 +64,18 @@ static inline int settle(Chip *chip, int64_t n) {
     int32_t floor = neuron->floor + (neuron->saturate ? 0 : noise);
     int fires = v >= neuron->threshold + noise;
     if (fires) {
-        if (neuron->reset_mode == NORMAL) v = neuron->reset;
-        if (neuron->reset_mode == LINEAR) v -= neuron->threshold + noise;
+        const int32_t by_mode[] = {neuron->reset, v - neuron->threshold - noise, v};
+        v = by_mode[neuron->reset_mode];
     } else if (v < chip->inclusive - floor) {
         if (neuron->saturate) v = -floor;
         else if (neuron->reset_mode == NORMAL) v = -neuron->reset;
         else if (neuron->reset_mode == LINEAR) v += floor;
     }
     chip->gaps[n] = v - neuron->threshold;
-    if (chip->leaks[n] || v >= neuron->threshold || v < chip->inclusive - neuron->floor) {
-        chip->restless[n / SIDE] |= 1 << n % SIDE / LANES;
+    unsigned block = 1 << n % SIDE / LANES;
+    int moves = v >= neuron->threshold || v < chip->inclusive - neuron->floor;
+    if ((moves ? block : block & chip->kinds[n / SIDE].leaky) & ~chip->restless[n / SIDE]) {
+        chip->restless[n / SIDE] |= block;
         wake(chip, tally->tick + 1, n / SIDE);
     }
     return fires;

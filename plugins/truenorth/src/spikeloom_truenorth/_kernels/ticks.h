@@ -11,7 +11,7 @@
 #endif
 
 /* Crossbar rows and neurons are read in no order, so they are fetched this far ahead. */
-enum { CORES_AHEAD = 3, BLOCKS_AHEAD = 24 };
+enum { CORES_AHEAD = 3, BLOCKS_AHEAD = 8, CORES_A_BATCH = 8 };
 enum { WORK_A_CALL = 1 << 18 }; /* Cores swept before Python may see to Ctrl-C. */
 
 INLINE int64_t take_due_cores(Chip *chip) {
@@ -33,35 +33,34 @@ INLINE void fetch_rows(const Chip *chip, int64_t core) {
         }
 }
 
-INLINE int64_t first_listed(const Chip *chip, int64_t i) {
-    return (int64_t)chip->listed[i] * LANES + __builtin_ctz(chip->lanes[chip->listed[i]]);
+INLINE void fetch_neurons(const Chip *chip, int64_t first) {
+    for (int64_t i = first; i < chip->listed_count; i++) {
+        const Neuron *block = chip->neurons + (int64_t)chip->listed[i] * LANES;
+        unsigned lanes = chip->lanes[chip->listed[i]];
+        __builtin_prefetch(block + __builtin_ctz(lanes));
+        __builtin_prefetch(block + 31 - __builtin_clz(lanes));
+    }
 }
 
-INLINE void fire_listed(Chip *chip, Events *recorded) {
+/* Settles the listed blocks but for the last `spared`, whose neurons are still being fetched. */
+INLINE void fire_listed(Chip *chip, int64_t spared, Events *recorded) {
     Tally *tally = chip->tally;
-    for (int64_t i = 0; i < chip->listed_count; i++) {
-        if (i + BLOCKS_AHEAD < chip->listed_count) {
-            int64_t n = first_listed(chip, i + BLOCKS_AHEAD);
-            __builtin_prefetch(chip->neurons + n);
-            __builtin_prefetch(chip->gaps + n);
-            __builtin_prefetch(chip->leaks + n);
+    while (chip->settled_count + spared < chip->listed_count) {
+        int64_t block = chip->listed[chip->settled_count], n;
+        unsigned left = chip->lanes[block];
+        n = block * LANES + __builtin_ctz(left);
+        chip->lanes[block] = left &= left - 1;
+        chip->settled_count += !left;
+        if (!settle(chip, n)) continue;
+        const Neuron *neuron = chip->neurons + n;
+        tally->spikes++;
+        tally->hops += neuron->hops;
+        if (neuron->target >= 0) deliver(chip, tally->tick + neuron->delay, neuron->target);
+        if (neuron->probed) {
+            recorded->ticks[recorded->done] = tally->tick;
+            recorded->places[recorded->done++] = n;
         }
-        int64_t block = chip->listed[i];
-        for (unsigned left = chip->lanes[block]; left; left &= left - 1) {
-            int64_t n = block * LANES + __builtin_ctz(left);
-            if (!settle(chip, n)) continue;
-            const Neuron *neuron = chip->neurons + n;
-            tally->spikes++;
-            tally->hops += neuron->hops;
-            if (neuron->target >= 0) deliver(chip, tally->tick + neuron->delay, neuron->target);
-            if (neuron->probed) {
-                recorded->ticks[recorded->done] = tally->tick;
-                recorded->places[recorded->done++] = n;
-            }
-        }
-        chip->lanes[block] = 0;
     }
-    chip->listed_count = 0;
 }
 
 INLINE int64_t next_tick(const Events *events, int64_t limit) {
@@ -73,25 +72,33 @@ INLINE int64_t next_tick(const Events *events, int64_t limit) {
 FOR_EACH_PROCESSOR
 static void run_ticks(const Chip *shared, int64_t end, Events *packets, Events *writes, Events *recorded) {
     Chip local = *shared, *chip = &local;
-    Tally *tally = chip->tally;
+    Tally counted = *shared->tally, *tally = chip->tally = &counted;
     for (int64_t work = 0; work < WORK_A_CALL && recorded->done < recorded->count; tally->tick++) {
         if (!tally->busy_slots) tally->tick = next_tick(packets, next_tick(writes, end));
         if (tally->tick >= end) break;
         while (next_tick(packets, end) == tally->tick)
             deliver(chip, tally->tick, packets->places[packets->done++]);
+        flush_mail(chip);
         int64_t cores = take_due_cores(chip);
+        int writing = next_tick(writes, end) == tally->tick;
         for (int64_t i = 0; i < cores; i++) {
             if (i + CORES_AHEAD < cores) fetch_rows(chip, chip->work[i + CORES_AHEAD]);
+            int64_t first = chip->listed_count;
             sweep_core(chip, chip->work[i]);
+            fetch_neurons(chip, first);
+            if (!writing && i % CORES_A_BATCH == 0) fire_listed(chip, BLOCKS_AHEAD, recorded);
         }
         for (; next_tick(writes, end) == tally->tick; writes->done++) {
             int64_t n = writes->places[writes->done];
             chip->gaps[n] = writes->values[writes->done] - chip->neurons[n].threshold;
             list(chip, n / LANES, 1 << n % LANES);
         }
-        fire_listed(chip, recorded);
+        fire_listed(chip, 0, recorded);
+        flush_mail(chip);
+        chip->listed_count = chip->settled_count = 0;
         work += 1 + cores + chip->cores / 1024;
     }
+    *shared->tally = counted;
 }
 
 #endif
