@@ -24,7 +24,10 @@ def random_chip(rng, cores, most, used=1.0):
         neurons[field] = rng.integers(most * rng.choice([2, 9, 1000]), size=shape)
     neurons["reset"] = (2 ** rng.integers(5, size=shape) - 1) * rng.choice([-1, 1], shape)
     neurons["potential"] = rng.integers(-3 * most, 3 * most, shape)
-    neurons["reset_mode"], neurons["saturate"] = rng.integers(3, size=shape), rng.random(shape) < 0.5
+    neurons["reset_mode"], neurons["saturate"] = (
+        rng.integers(3, size=shape),
+        rng.random(shape) < 0.5,
+    )
     neurons["offset"] = chip.positions[rng.integers(cores, size=shape)] - chip.positions[:, None]
     neurons["axon"], neurons["delay"] = rng.integers(-1, 256, shape), rng.integers(1, 16, shape)
     chosen = rng.random(shape) < used
@@ -43,7 +46,10 @@ def random_chip(rng, cores, most, used=1.0):
 def test_all_deterministic_modes_equal_the_plain_model(seed, cores, most, used):
     rng = np.random.default_rng(seed)
     chip, ticks = random_chip(rng, cores, most, used), 120 // cores + 10
-    at, axons = np.sort(rng.integers(ticks, size=ticks // 2)), rng.integers(256 * cores, size=ticks // 2)
+    at, axons = (
+        np.sort(rng.integers(ticks, size=ticks // 2)),
+        rng.integers(256 * cores, size=ticks // 2),
+    )
     plain, simulator = PlainChip(chip), tn.Simulator(chip, record=np.arange(256 * cores))
     expected = np.nonzero([plain.step(axons[at == tick]).ravel() for tick in range(ticks)])
     first = simulator.run(7, (at[at < 7], axons[at < 7]))
@@ -115,10 +121,12 @@ def test_a_seed_gives_the_same_spikes_however_the_run_is_cut():
 
 
 def test_spikes_merge_on_an_axon_and_are_counted():
-    simulator = tn.Simulator(core_of(weights=1, threshold=9))
-    simulator.run(3, ([1] * 40, 0))
+    chip = core_of(weights=1, threshold=9, axon=0)
+    chip.neurons["potential"][0, :40] = 9
+    simulator = tn.Simulator(chip)
+    simulator.run(3)
     assert (simulator.potentials == 1).all()
-    assert simulator.counts == {"spikes": 0, "synaptic_events": 256, "hops": 0, "merged": 39}
+    assert simulator.counts == {"spikes": 40, "synaptic_events": 256, "hops": 0, "merged": 39}
 
 
 def test_overflow_warns():
@@ -154,7 +162,9 @@ def test_the_validator_names_core_neuron_and_field(fields):
     tn.validate(chip)
     for name, value in fields.items():
         chip.neurons[name][1, 17] = value
-    with pytest.raises(sl.InputError, match=rf"core 1 at \(0, 3\), neuron 17: {[*fields][0]} is"):
+    with pytest.raises(
+        sl.InputError, match=rf"core 1 at \(0, 3\), neuron 17: {next(iter(fields))} is"
+    ):
         tn.validate(chip)
 
 

@@ -20,6 +20,10 @@ def whole(value: object, what: str, low: int, high: int) -> int:
     return int(value)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def ceil_divide(top: Any, bottom: Any) -> Any:
     return -(-top // bottom)
 

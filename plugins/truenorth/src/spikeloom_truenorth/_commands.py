@@ -1,25 +1,29 @@
-"""The command `truenorth`."""
+"""The command `truenorth`, with its actions `simulate` and `map`."""
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import cast
+
+import numpy as np
 
 import spikeloom as sl
 from spikeloom import cli
+from spikeloom.files import write_table
+from spikeloom_truenorth._arrays import counted, grouped, totals, whole
+from spikeloom_truenorth._chip.limits import SIDE
+from spikeloom_truenorth._compiler.compilation import Compilation
+from spikeloom_truenorth._pictures.cores import plot_chip, plot_core
+from spikeloom_truenorth._pictures.passes import plot_corelets, plot_shadow
 from spikeloom_truenorth._ranc.reading import read_ranc
+from spikeloom_truenorth._target.target import TrueNorth
 
-_SIMULATE_EXAMPLE = "spikeloom truenorth simulate input.json config.json --ticks 100"
 
-
-def _arguments(parser: ArgumentParser) -> None:
-    actions = parser.add_subparsers(metavar="ACTION", required=True)
-    summary = "run RANC's files on the model of the chip, and print RANC's output"
-    simulate = actions.add_parser(
-        "simulate", help=summary, description=summary, epilog=f"example:\n  {_SIMULATE_EXAMPLE}"
-    )
-    simulate.add_argument("input", metavar="INPUT.json", help="the cores and packets; may be .gz")
-    simulate.add_argument("config", metavar="CONFIG.json", help="the grid and the sizes")
-    simulate.add_argument("--ticks", type=int, required=True, metavar="N", help="a line for each")
-    simulate.set_defaults(action=_simulate)
+def _simulate_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT.json", help="the cores and packets; may be .gz")
+    parser.add_argument("config", metavar="CONFIG.json", help="the grid and the sizes")
+    parser.add_argument("--ticks", type=int, required=True, metavar="N", help="a line for each")
 
 
 def _simulate(arguments: Namespace) -> None:
@@ -28,10 +32,96 @@ def _simulate(arguments: Namespace) -> None:
         sys.stdout.writelines(network.lines(arguments.ticks, progress))
 
 
+def _map_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("circuit", metavar="CIRCUIT", help="a saved circuit or a description")
+    parser.add_argument(
+        "--option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="bin_width, weight_bits or chips; may be repeated",
+    )
+    parser.add_argument("--output", metavar="DIR", help="write shadow.loom and pictures there")
+    parser.add_argument(
+        "--core", type=int, nargs="+", metavar="N", help="the crossbars to draw; default: 0"
+    )
+    parser.set_defaults(target=TrueNorth.name)
+
+
+def _map(arguments: Namespace) -> None:
+    if arguments.core and not arguments.output:
+        raise sl.InputError("--core chooses pictures. Say where they go with --output DIR.")
+    compilation = cast(TrueNorth, cli.chosen_target(arguments)).map(sl.load(arguments.circuit))
+    chip, (neurons, axons) = compilation.chip, compilation.fill
+    if arguments.output:
+        cores = [whole(core, "--core", 0, len(chip) - 1) for core in arguments.core or [0]]
+        _write_passes(compilation, Path(arguments.output), cores)
+    write_table(sys.stdout, ["corelet", "verdict", "neurons", "axons", "cores"], _rows(compilation))
+    print(
+        f"{compilation.fit}\n{counted(len(chip), 'core')} on {counted(chip.chips, 'chip')}, with "
+        f"{neurons:.0%} of their neurons and {axons:.0%} of their axons in use; "
+        f"{counted(compilation.shadow.frame, 'chip tick')} a tick",
+        file=sys.stderr,
+    )
+
+
+def _write_passes(compilation: Compilation, folder: Path, cores: list[int]) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise sl.FileError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+    sl.save(compilation.shadow.circuit, folder / "shadow.loom")
+    plot_shadow(compilation, folder / "shadow.png")
+    plot_corelets(compilation, folder / "corelets.png")
+    plot_chip(compilation, folder / "chip.png")
+    for core in cores:
+        plot_core(compilation, folder / f"core-{core}.png", core=core)
+
+
+def _rows(compilation: Compilation) -> Iterator[tuple[object, ...]]:
+    blocks, names = compilation._flat.blocks, compilation.shadow._bricks
+    owner = blocks.corelet.repeat(blocks.neuron_counts)
+    neurons = np.bincount(owner)
+    axons = totals(blocks.corelet, blocks.axon_counts, len(names))
+    cores = np.bincount(owner[grouped(owner, compilation._seats.neurons // SIDE)[1]])
+    for each in np.flatnonzero(neurons):
+        verdict = compilation.verdicts.get(names[each], "exact")
+        yield names[each], verdict, neurons[each], axons[each], cores[each]
+
+
+_ACTIONS = [
+    sl.Command(
+        "simulate",
+        "run RANC's files on the model of the chip, and print RANC's output",
+        "spikeloom truenorth simulate input.json config.json --ticks 100",
+        _simulate_arguments,
+        _simulate,
+    ),
+    sl.Command(
+        "map",
+        "compile a circuit, list its corelets as CSV, and draw each pass",
+        "spikeloom truenorth map net.loom --option bin_width=2 --output passes",
+        _map_arguments,
+        _map,
+    ),
+]
+
+
+def _arguments(parser: ArgumentParser) -> None:
+    actions = parser.add_subparsers(metavar="ACTION", required=True)
+    for action in _ACTIONS:
+        epilog = f"example:\n  {action.example}"
+        own = actions.add_parser(
+            action.name, help=action.summary, description=action.summary, epilog=epilog
+        )
+        action.add_arguments(own)
+        own.set_defaults(action=action.run)
+
+
 COMMAND = sl.Command(
     "truenorth",
-    "run RANC's files on a model of the TrueNorth chip",
-    _SIMULATE_EXAMPLE,
+    "run RANC's files on a model of the TrueNorth chip, or map a circuit onto it",
+    _ACTIONS[0].example,
     _arguments,
     lambda arguments: arguments.action(arguments),
 )

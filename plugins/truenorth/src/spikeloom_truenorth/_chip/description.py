@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Array, Bools, Ints
+from spikeloom_truenorth._arrays import Array, Bools, Ints, counted
 from spikeloom_truenorth._chip.limits import AXON_TYPES, GRID, MAX_THRESHOLD, SIDE
 
 NEURON = np.dtype(
@@ -81,7 +81,7 @@ class Chip:
         return len(self.positions)
 
     def __repr__(self) -> str:
-        return f"<Chip: {len(self):,} cores on {self.chips} chip{'s' * (self.chips != 1)}>"
+        return f"<Chip: {counted(len(self), 'core')} on {counted(self.chips, 'chip')}>"
 
     @property
     def chips(self) -> int:

@@ -1,7 +1,7 @@
 """Runs a chip tick for tick."""
 
 import copy
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sized
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -26,10 +26,9 @@ class Overflow(NamedTuple):
 
 
 class Engine:
-    """A chip's state and the kernel, for input that is already checked and sorted."""
+    """A chip's state and the kernel, for a valid chip and for checked and sorted input."""
 
     def __init__(self, chip: Chip, seed: int, probes: Ints) -> None:
-        validate(chip, any_reset=True)
         probed = np.zeros(len(chip) * SIDE, bool)
         probed[probes] = True
         self._settings = len(chip), seed, bool(chip.inclusive)
@@ -58,6 +57,15 @@ class Engine:
         """Go back to a copy of `state`, or to tick 0."""
         for name, values in self.state.items():
             values[...] = (state or self._first)[name]
+
+    def could_reach(self, state: Mapping[str, Array]) -> bool:
+        """Whether a state of the right shapes, perhaps from a file, is safe for the kernel."""
+        due = np.unpackbits(state["due"].view(np.uint8), axis=1, bitorder="little")
+        return bool(
+            0 <= state["tally"][0] <= MAX_TICK
+            and not due[:, self._settings[0] :].any()
+            and np.abs(state["gaps"], dtype=np.int64).max() <= -2 * MIN_POTENTIAL
+        )
 
     def twin(self) -> Self:
         other = copy.copy(self)
@@ -97,8 +105,7 @@ class Simulator:
     """
 
     def __init__(self, chip: Chip, *, seed: int = 0, record: ArrayLike | None = None) -> None:
-        if not isinstance(chip, Chip):
-            raise sl.InputError(f"A Simulator runs a Chip, not {chip!r:.60}.")
+        validate(chip, any_reset=True)
         self._chip = chip
         if record is None:
             record = np.flatnonzero(chip.neurons["output"] >= 0)
@@ -133,6 +140,8 @@ class Simulator:
     ) -> sl.Spikes:
         """Run `ticks` more ticks, in which `packets=(at_ticks, on_axons)` make axons active."""
         end = self.tick + whole(ticks, "ticks", 0, MAX_TICK - self.tick)
+        if packets is not None and (not isinstance(packets, Sized) or len(packets) != 2):
+            raise sl.InputError(f"packets must be (at_ticks, on_axons), not {packets!r:.60}.")
         given = sl.Spikes.sorted(*(((), ()) if packets is None else packets))
         checked_indices(given.neurons, "axon", len(self._engine.state["gaps"]))
         if len(outside := given.ticks[(given.ticks < self.tick) | (given.ticks >= end)]):

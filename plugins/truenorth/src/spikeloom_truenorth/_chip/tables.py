@@ -43,11 +43,11 @@ def fixed_tables(chip: Chip, probed: Bools) -> dict[str, Array]:
         given["reversal"] | given["random_leak"] | (neurons["random_weights"].view("u4")[:, 0] > 0)
     )
     rare |= (given["mask"] > 0) & ~given["saturate"]
-    kinds = np.stack([given["leak"] != 0, rare]).reshape(2, len(chip), -1, LANES).any(axis=-1)
+    kinds = np.stack([given["leak"] != 0, rare]).reshape(2, len(chip), -1, LANES).max(axis=-1)
     blocks = np.empty((len(floors), AXON_TYPES + 2, LANES), np.int16)
     blocks[:, :AXON_TYPES] = given["weights"].reshape(-1, LANES, AXON_TYPES).transpose(0, 2, 1)
     blocks[:, -2], blocks[:, -1] = given["leak"].reshape(-1, LANES), floors[:, 0].clip(-(2**15))
-    tables = {
+    tables: dict[str, Array] = {
         "axon_types": chip.axon_types,
         "crossbar": chip.crossbar,
         "blocks": blocks,

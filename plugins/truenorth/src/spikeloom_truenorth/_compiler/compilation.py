@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Ints, totals
+from spikeloom_truenorth._arrays import Array, Ints, counted, totals
 from spikeloom_truenorth._chip.description import Chip
 from spikeloom_truenorth._chip.limits import GRID, SIDE
 from spikeloom_truenorth._compiler.corelets import Corelet, Corelets
@@ -30,12 +30,12 @@ class Compilation:
     _seats: Seats
 
     def __repr__(self) -> str:
-        size = f"{self._seats.cores:,} cores, {self.shadow.frame} chip ticks a tick"
-        return f"<Compilation: {self.fit.verdict}, {size}>"
+        size = f"{counted(self._seats.cores, 'core')}, {counted(self.shadow.frame, 'chip tick')}"
+        return f"<Compilation: {self.fit.verdict}, {size} a tick>"
 
     @cached_property
     def corelets(self) -> Mapping[str, Corelet]:
-        return Corelets(self._flat.blocks, self.shadow._bricks)
+        return Corelets(self._flat.blocks, self.shadow._bricks, self.shadow.frame)
 
     @cached_property
     def chip(self) -> Chip:
@@ -51,6 +51,21 @@ class Compilation:
         """The axon that fires each of the shadow network's inputs and relays; -1 for the others."""
         return np.append(self._seats.axons, -1)[self._flat.axon_of]
 
+    @cached_property
+    def roles(self) -> Array:
+        """The `Role` of each of the chip's neurons, with a row for each core; -1 if it is idle."""
+        return self._by_seat(self._flat.blocks.roles)
+
+    @cached_property
+    def origins(self) -> Ints:
+        """The circuit's neuron that each of the chip's serves; -1 if it is idle or the clock's."""
+        return self._by_seat(self.shadow.origins[self._flat.blocks.serves])
+
+    def _by_seat(self, values: Array) -> Array:
+        seated = np.full((self._seats.cores, SIDE), -1, values.dtype)
+        seated.reshape(-1)[self._seats.neurons] = values
+        return seated
+
     @property
     def fill(self) -> tuple[float, float]:
         """The shares of the cores' neurons, and of their axons, that are in use."""
@@ -64,19 +79,29 @@ def compile_circuit(
     """Return the compilation, or the fit that refuses the circuit."""
     findings = Findings(circuit)
     try:
-        shadow = shadow_of(circuit, options, findings, pins)
+        shadow = _shadow_of_what_fits(circuit, options, findings, pins)
+        if findings.refused().any():
+            return findings.fit()
         flat = flatten(shadow)
         seats = seat(flat.blocks)
-        if seats.cores > options.chips * GRID**2:
-            findings.refuse_all(_too_large(shadow, flat, seats, options.chips))
-        findings.stop_if_refused()
-    except Refused:
-        return findings.fit()
     except sl.CapacityError as error:
         return sl.Fit("unsupported", str(error))
+    if seats.cores > options.chips * GRID**2:
+        return sl.Fit("unsupported", _too_large(shadow, flat, seats, options.chips))
     condition = f" while each potential stays within {shadow._range:,.6g} of its threshold"
     fit = findings.fit(condition if math.isfinite(shadow._range) else "")
     return Compilation(fit, findings.verdicts(), shadow, flat, seats)
+
+
+def _shadow_of_what_fits(
+    circuit: sl.Circuit, options: Options, findings: Findings, pins: Pins | None
+) -> Shadow:
+    """Go on without a refused brick, so that every other gets its verdict too."""
+    while True:
+        try:
+            return shadow_of(circuit, options, findings, pins)
+        except Refused:
+            findings.start_again()
 
 
 def _too_large(shadow: Shadow, flat: Flat, seats: Seats, chips: int) -> str:

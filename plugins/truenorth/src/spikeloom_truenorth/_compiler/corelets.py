@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Bools, Ints
+from spikeloom_truenorth._arrays import Bools, Ints, counted
 from spikeloom_truenorth._chip.description import Chip
 from spikeloom_truenorth._compiler.flattening import NOWHERE, Blocks
 from spikeloom_truenorth._compiler.placement import place, seat
@@ -26,17 +26,19 @@ class Corelet:
     chip: Chip
     inputs: Mapping[str, Ints]
     outputs: Mapping[str, Ints]
+    frame: int
+    """The chip ticks to each of the circuit's, for which its delays are set."""
 
     def __repr__(self) -> str:
         connectors = f"from {list(self.inputs)}, to {list(self.outputs)}"
-        return f"<Corelet {self.name!r}: {len(self.chip):,} cores, {connectors}>"
+        return f"<Corelet {self.name!r}: {counted(len(self.chip), 'core')}, {connectors}>"
 
 
 class Corelets(Mapping[str, Corelet]):
     """The corelets by the names of their bricks. Each is cut out of the whole when asked for."""
 
-    def __init__(self, blocks: Blocks, names: list[str]) -> None:
-        self._blocks, self._names = blocks, [*names, HOST]
+    def __init__(self, blocks: Blocks, names: list[str], frame: int) -> None:
+        self._blocks, self._names, self._frame = blocks, [*names, HOST], frame
         self._numbers = {names[number]: number for number in np.unique(blocks.corelet).tolist()}
 
     def __iter__(self) -> Iterator[str]:
@@ -68,7 +70,7 @@ class Corelets(Mapping[str, Corelet]):
         seats, entering = seat(part), feeder[axons] != own
         inputs = self._by_name(seats.axons[entering], feeder[axons][entering])
         outputs = self._by_name(seats.neurons[leaving], fed[neurons][leaving])
-        return Corelet(name, place(part, seats), inputs, outputs)
+        return Corelet(name, place(part, seats), inputs, outputs, self._frame)
 
     def _by_name(self, pins: Ints, corelets: Ints) -> dict[str, Ints]:
         return {self._names[each]: pins[corelets == each] for each in np.unique(corelets)}

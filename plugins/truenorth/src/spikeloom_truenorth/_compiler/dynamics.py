@@ -62,14 +62,16 @@ class Dynamics:
 
 
 def dynamics_of(circuit: sl.Circuit, findings: Findings) -> Dynamics:
-    neurons, synapses = circuit.neurons, circuit.synapses
+    """The neurons of bricks that are refused already become plain inputs."""
+    neurons, synapses, skipped = circuit.neurons, circuit.synapses, findings.refused()
 
     def has(model: str) -> Bools:
-        return np.array([each == model for each in neurons.model.values], bool)[neurons.model.index]
+        matches = np.array([each == model for each in neurons.model.values], bool)
+        return np.asarray(matches[neurons.model.index] & ~skipped)
 
     def column(name: str, default: float = 0.0) -> Floats:
         values = neurons.parameters.get(name, np.full(len(neurons), default))
-        return np.where(np.isnan(values), default, values)
+        return np.where(np.isnan(values) | skipped, default, values)
 
     _refuse_unknown(circuit, findings)
     findings.refuse(column("intrinsic_rate") != 0, _learning("its intrinsic weight"))
@@ -97,8 +99,9 @@ def dynamics_of(circuit: sl.Circuit, findings: Findings) -> Dynamics:
         pre=synapses.pre.astype(np.int64),
         post=synapses.post.astype(np.int64),
         weight=synapses.weight,
-        delay=synapses.delay.astype(np.int64),
+        delay=np.where(skipped[synapses.pre], 1, synapses.delay).astype(np.int64),
     )
+    dynamics.threshold[skipped] = np.inf
     _simplify(dynamics)
     _refuse_combinations(dynamics, findings)
     _unroll_traces(dynamics, column("synapse_decay", 1.0), findings)
@@ -108,8 +111,8 @@ def dynamics_of(circuit: sl.Circuit, findings: Findings) -> Dynamics:
 
 def _learning(what: str) -> str:
     return (
-        f'the chip cannot learn {what}. Train on target="reference", and copy the learned weights '
-        "into a circuit that does not learn."
+        f'the chip cannot learn {what}. Train on target="reference", and then use that '
+        "machine's learned_circuit().frozen()."
     )
 
 

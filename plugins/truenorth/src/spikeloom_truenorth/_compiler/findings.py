@@ -26,6 +26,7 @@ class Findings:
         self.brick_of = labels.index.astype(np.int64)
         self._ranks = np.zeros(len(self.bricks), np.int64)
         self._reasons: dict[Verdict, list[str]] = {verdict: [] for verdict in VERDICTS}
+        self._known_refusals, self._skipped = 0, self.refused()
 
     def approximate(self, neurons: Array, what: str | Callable[[Array], str]) -> None:
         """`neurons` is ids or a mask. `what` is a text, or makes one from a brick's neurons."""
@@ -34,32 +35,35 @@ class Findings:
     def refuse(self, neurons: Array, why: str | Callable[[Array], str]) -> None:
         self._add("unsupported", neurons, why)
 
-    def refuse_all(self, why: str) -> None:
-        self._reasons["unsupported"].append(why)
-
     def refused(self) -> Array:
         """Return whether each neuron's brick is refused already."""
         return np.asarray(self._ranks[self.brick_of] == VERDICTS.index("unsupported"))
 
     def stop_if_refused(self) -> None:
-        if self._reasons["unsupported"]:
+        if len(self._reasons["unsupported"]) > self._known_refusals:
             raise Refused
+
+    def start_again(self) -> None:
+        """Keep only the refusals, for passes that leave out the refused bricks."""
+        self._known_refusals, self._reasons["approximate"] = len(self._reasons["unsupported"]), []
+        self._ranks[self._ranks == VERDICTS.index("approximate")] = 0
+        self._skipped = self.refused()
 
     def verdicts(self) -> dict[str, Verdict]:
         return {self.bricks[i]: VERDICTS[self._ranks[i]] for i in np.unique(self.brick_of)}
 
     def fit(self, condition: str = "") -> sl.Fit:
         """`condition` says for how long the exact bricks stay so."""
-        if self._reasons["unsupported"]:
-            return sl.Fit("unsupported", self._reasons["unsupported"])
-        changes = self._reasons["approximate"]
+        refusals, changes = self._reasons["unsupported"], self._reasons["approximate"]
         exact = [name for name, verdict in self.verdicts().items() if verdict == "exact"]
         subject = "The circuit" if exact == [UNNAMED] else _listed(exact)
         kept = [f"{subject}: exact{condition}."] if exact else []
-        return sl.Fit("approximate" if changes else "exact", [*changes, *kept])
+        verdict: Verdict = "unsupported" if refusals else "approximate" if changes else "exact"
+        return sl.Fit(verdict, [*refusals, *changes, *kept])
 
     def _add(self, verdict: Verdict, neurons: Array, text: str | Callable[[Array], str]) -> None:
         ids = np.flatnonzero(neurons) if neurons.dtype == bool else np.unique(neurons)
+        ids = ids[~self._skipped[ids]]
         bricks = np.unique(self.brick_of[ids])
         self._ranks[bricks] = np.maximum(self._ranks[bricks], VERDICTS.index(verdict))
         for brick in bricks[:_BRICKS_TOLD]:

@@ -11,6 +11,7 @@ from spikeloom_truenorth._chip.limits import GRID, SIDE
 from spikeloom_truenorth._compiler.flattening import Blocks
 from spikeloom_truenorth._kernels.layout import share_cores, swap_cores
 
+_NEIGHBOURS = 32
 _MOST_SWEEPS, _FEWEST_SWEEPS = 200, 8
 _PARTNERS_VISITED = 50_000_000  # Larger networks get fewer sweeps.
 
@@ -24,7 +25,10 @@ class Seats(NamedTuple):
 
 
 def seat(blocks: Blocks) -> Seats:
-    order = np.argsort(blocks.order, kind="stable")
+    """Among neighbours, the fans of splitters come last, widest first, to fill the gaps."""
+    fan = blocks.axon_counts == 1
+    turn = np.where(fan, -blocks.neuron_counts, blocks.order)
+    order = np.lexsort((turn, fan, blocks.order // _NEIGHBOURS))
     places = np.empty((3, len(order)), np.int64)
     places[:, order] = share_cores(blocks.axon_counts[order], blocks.neuron_counts[order])
 
@@ -41,17 +45,20 @@ def seat(blocks: Blocks) -> Seats:
 
 def place(blocks: Blocks, seats: Seats) -> Chip:
     senders = np.flatnonzero(blocks.target >= 0)
-    source = seats.neurons[senders] // SIDE
-    core, axon = np.divmod(seats.axons[blocks.target[senders]], SIDE)
-    chip = Chip.empty(arrange(seats.cores, source, core))
-    neurons = chip.neurons.reshape(-1)
-    neurons[seats.neurons] = blocks.cells
-    neurons["axon"][seats.neurons[senders]] = axon
-    neurons["offset"][seats.neurons[senders]] = chip.positions[core] - chip.positions[source]
+    sources, targets = seats.neurons[senders], seats.axons[blocks.target[senders]]
+    chip = Chip.empty(arrange(seats.cores, sources // SIDE, targets // SIDE))
+    chip.neurons.reshape(-1)[seats.neurons] = blocks.cells
+    route(chip, sources, targets)
     chip.axon_types.reshape(-1)[seats.axons] = blocks.axon_types
     cores, axons = np.divmod(seats.axons[blocks.synapse_axon], SIDE)
     chip.connect(cores, axons, seats.neurons[blocks.synapse_neuron] % SIDE)
     return chip
+
+
+def route(chip: Chip, senders: Ints, axons: Ints) -> None:
+    neurons = chip.neurons.reshape(-1)
+    neurons["axon"][senders] = axons % SIDE
+    neurons["offset"][senders] = chip.positions[axons // SIDE] - chip.positions[senders // SIDE]
 
 
 def arrange(cores: int, source: Ints, target: Ints) -> Ints:

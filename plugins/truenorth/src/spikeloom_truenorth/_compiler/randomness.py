@@ -109,7 +109,9 @@ def add_chances(network: Network, d: Dynamics, s: Scaled, findings: Findings) ->
     sure[ids] = lift * s.unit[ids]
     findings.approximate(
         ids[keeps],
-        lambda own: f"{drawn}, and always fires {sure[own].min():g} above its threshold.",
+        lambda own: (
+            f"{drawn}, and is sure to fire once it is {sure[own].min():g} above its threshold."
+        ),
     )
 
 

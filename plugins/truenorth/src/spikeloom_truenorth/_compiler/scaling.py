@@ -14,7 +14,7 @@ NATS_A_STEP = 0.25
 _COARSEST_NATS = 1.0
 _SPARE_AXONS = 16
 _DECIMAL = 1e-4
-_FEWEST_LEVELS = 4
+_BINS_A_SPREAD, _MOST_BINS = 128, 4096  # The second is for the largest weight.
 _FLOAT_SAFE = 2**31  # Sums of such multiples of a power of two are exact in float64.
 
 
@@ -136,7 +136,8 @@ def _bins(d: Dynamics, bin_width: float, findings: Findings) -> Floats:
     step = np.where(d.leaks, np.clip(reach, drive / 8, drive * 8), drive) * bin_width / MAX_WEIGHT
     step = np.maximum(step, reach / (MAX_THRESHOLD - 2))
     # A mask is a power of two wide.
-    bits = np.log2(d.noise / step).clip(_FEWEST_LEVELS, np.where(d.forgets, 8, 10)) // 1
+    wanted = np.clip(d.noise / _BINS_A_SPREAD, drive / _MOST_BINS, drive / _BINS_A_SPREAD)
+    bits = np.rint(np.log2(d.noise / (wanted * bin_width))).clip(2, np.where(d.forgets, 8, 10))
     step = np.where(d.noise > 0, d.noise / 2**bits, step)
     step = np.select([d.bayesian, d.poisson], [NATS_A_STEP * bin_width, 1 / (MAX_WEIGHT + 1)], step)
     return _coarsened(d, np.where(step > 0, step, 1.0))

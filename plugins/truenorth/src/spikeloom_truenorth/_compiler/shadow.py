@@ -3,20 +3,22 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Array, Ints, largest
+from spikeloom_truenorth._arrays import Array, Ints, counted, largest
 from spikeloom_truenorth._chip.description import idle_neurons
-from spikeloom_truenorth._chip.limits import GRID, LINEAR, MAX_THRESHOLD, NO_RESET, SIDE
+from spikeloom_truenorth._chip.limits import GRID, MAX_THRESHOLD, SIDE
 from spikeloom_truenorth._chip.validator import RANGES
 from spikeloom_truenorth._compiler import modes, randomness
 from spikeloom_truenorth._compiler.dynamics import Dynamics, dynamics_of
 from spikeloom_truenorth._compiler.findings import ELSEWHERE, Findings
 from spikeloom_truenorth._compiler.network import LEAD_IN, NO_ORIGIN, Network, Role
 from spikeloom_truenorth._compiler.scaling import Scaled, scale
+from spikeloom_truenorth._compiler.shadow_model import model_of
 from spikeloom_truenorth._compiler.splitting import split
 from spikeloom_truenorth._compiler.timing import Wires, wire
 
@@ -61,9 +63,10 @@ class Shadow:
 
     def __repr__(self) -> str:
         size = f"{len(self._network):,} neurons, {len(self._wires.pre):,} synapses"
-        return f"<Shadow: {size}, {self.frame} chip ticks a tick>"
+        return f"<Shadow: {size}, {counted(self.frame, 'chip tick')} a tick>"
 
-    def chip_tick(self, ticks: Ints | int) -> Ints:
+    def chip_tick(self, ticks: ArrayLike) -> Ints:
+        """Return the chip's tick for each of the circuit's."""
         return np.asarray((np.asarray(ticks) + LEAD_IN) * self.frame)
 
     @property
@@ -78,28 +81,15 @@ class Shadow:
 
     @cached_property
     def circuit(self) -> sl.Circuit:
-        """It as a Circuit, without the random modes and leak reversal, which no model has."""
+        """It as a Circuit, whose ticks are the chip's."""
         cells, wires, circuit = self._network.cells, self._wires, sl.Circuit()
-        holds, linear = cells["reset_mode"] == NO_RESET, cells["reset_mode"] == LINEAR
-        # A neuron fires half a step below the chip's threshold, so subtracting is a share of that.
-        threshold = cells["threshold"] - 0.5
-        columns = {
-            "threshold": np.where(linear, threshold + 0.5 - 2.0**-30, threshold),
-            "subtract": np.select([linear, holds], [1.0, 2.0**-60], 0.0),
-            "bias": np.where(cells["reversal"], 0, cells["leak"]),
-            "floor": -cells["floor"],
-            "reset": cells["reset"],
-            "potential": cells["potential"],
-        }
+        model, columns = model_of(cells)
         edges = np.flatnonzero(np.diff(self._brick_of, prepend=-1, append=-1))
         for first, end in pairwise(edges.tolist()):
-            own = {name: values[first:end] for name, values in columns.items()}
-            circuit.add(
-                "extended_lif", end - first, brick=self._bricks[self._brick_of[first]], **own
-            )
-        circuit.connect(
-            wires.pre, wires.post, cells["weights"][wires.post, wires.kind], wires.delay
-        )
+            own: dict[str, Any] = {name: values[first:end] for name, values in columns.items()}
+            circuit.add(model, end - first, brick=self._bricks[self._brick_of[first]], **own)
+        weights = cells["weights"][wires.post, wires.kind]
+        circuit.connect(wires.pre, wires.post, weights, wires.delay)
         return circuit
 
 

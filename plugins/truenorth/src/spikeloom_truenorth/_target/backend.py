@@ -1,8 +1,10 @@
 """A compiled circuit as a backend."""
 
 import copy
+import zlib
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from spikeloom_truenorth._compiler.shadow import Options
 from spikeloom_truenorth._target.export import export
 from spikeloom_truenorth._target.host import Host
 
+_SNAPSHOT_VERSION = 1
 _CHIP_COUNTS = {
     "chip_ticks": "tick",
     "chip_spikes": "spikes",
@@ -91,8 +94,8 @@ class ChipBackend(sl.Backend):
         return replace(
             counted,
             energy=watts * ticks * power.SECONDS_A_TICK,
-            resources={**self._size, **activity, "milliwatts": round(watts * 1e3, 4)},
-            estimated={"milliwatts": power.SOURCE, "energy": "that power for the chip ticks"},
+            resources={**self._size, **activity, "power_mW": round(watts * 1e3, 4)},
+            estimated={"power_mW": power.SOURCE, "energy": "that power for the chip ticks"},
         )
 
     def twin(self) -> sl.Backend:
@@ -103,18 +106,32 @@ class ChipBackend(sl.Backend):
 
     def snapshot(self) -> dict[str, Array]:
         chip = {name: each.view(np.uint8).copy() for name, each in self._host.engine.state.items()}
-        return {**chip, "fired": self._fired.copy(), "last_arrival": np.array([self._last_arrival])}
+        return {
+            **chip,
+            "fired": self._fired.copy(),
+            "last_arrival": np.array([self._last_arrival]),
+            "layout": np.array([_SNAPSHOT_VERSION, self._checksum]),
+        }
 
     def restore(self, state: Any) -> None:
-        own = self.snapshot()
+        own, engine = self.snapshot(), self._host.engine
         shapes = [{k: (v.shape, v.dtype) for k, v in each.items()} for each in (own, state)]
-        if shapes[0] != shapes[1]:
+        if shapes[0] != shapes[1] or (own["layout"] != state["layout"]).any():
             raise sl.InputError(
-                "This snapshot is of another chip. Compile the same circuit with the same options."
+                "This snapshot is of another chip. Compile the same circuit with the same options "
+                "and the same version of spikeloom."
             )
-        engine = self._host.engine
-        engine.restore({name: state[name].view(each.dtype) for name, each in engine.state.items()})
+        chip = {name: state[name].view(each.dtype) for name, each in engine.state.items()}
+        if not engine.could_reach(chip):
+            raise sl.InputError("This snapshot is damaged. Take it again.")
+        engine.restore(chip)
         self._fired, self._last_arrival = state["fired"].copy(), int(state["last_arrival"][0])
+
+    @cached_property
+    def _checksum(self) -> int:
+        chip = self._host.compilation.chip
+        parts = chip.crossbar, chip.neurons["weights"], chip.neurons["threshold"]
+        return reduce(lambda total, part: zlib.crc32(part.tobytes(), total), parts, 0)
 
     def export(self, job: sl.Job | None) -> Mapping[str, str]:
         return export(self._circuit, self._options, self._host.twin(), job)

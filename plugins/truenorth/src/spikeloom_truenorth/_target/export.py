@@ -44,8 +44,7 @@ def export(circuit: sl.Circuit, options: Options, host: Host, job: sl.Job | None
 def _require_features(circuit: sl.Circuit, compilation: Compilation) -> None:
     lacks = []
     for feature, users in writing.lacking(compilation.chip).items():
-        served = compilation._flat.blocks.serves[users.ravel()[compilation._seats.neurons]]
-        user = circuit.describe(int(compilation.shadow.origins[served[0]]))
+        user = circuit.describe(int(compilation.origins[users][0]))
         lacks.append(f"{feature}, which {user} needs")
     if lacks:
         raise sl.UnsupportedError(

@@ -10,6 +10,7 @@ import spikeloom as sl
 from spikeloom_truenorth._arrays import Ints
 from spikeloom_truenorth._chip.limits import MAX_POTENTIAL, MIN_POTENTIAL, SIDE
 from spikeloom_truenorth._chip.simulator import MAX_TICK, Engine
+from spikeloom_truenorth._chip.validator import validate
 from spikeloom_truenorth._compiler.compilation import Compilation
 from spikeloom_truenorth._compiler.network import LEAD_IN
 
@@ -18,6 +19,7 @@ class Host:
     def __init__(self, compilation: Compilation, seed: int) -> None:
         self.compilation, self._frame = compilation, compilation.shadow.frame
         probes = compilation.neurons[: len(compilation.shadow._network.helper)]
+        validate(compilation.chip)
         self.engine = Engine(compilation.chip, seed, probes)
         self._watched = np.zeros(len(compilation.chip) * SIDE, np.int32)
         self._watched[probes] = np.arange(len(probes))
@@ -78,5 +80,4 @@ class Host:
         if not (found := [each for k in ("sank", "clamped") if (each := self.engine.overflow(k))]):
             return None
         tick, neuron = min(found)
-        served = self.compilation._flat.blocks.serves[self.compilation._seats.neurons == neuron][0]
-        return -(-tick // self._frame) - LEAD_IN, int(self.compilation.shadow.origins[served])
+        return -(-tick // self._frame) - LEAD_IN, int(self.compilation.origins.flat[neuron])

@@ -16,7 +16,8 @@ class TrueNorth(sl.Target):
     """Compiles a circuit to TrueNorth's cores, and runs them on a model of the chip.
 
     - `bin_width` scales the bins of the numbers that must be rounded. At 1, a bin is 1/255 of a
-      neuron's largest weight, or a quarter of a nat in a `bayesian` neuron.
+      neuron's largest weight, about 1/128 of a random threshold's spread, or a quarter of a nat
+      in a `bayesian` neuron.
     - `weight_bits`: a neuron whose weights need more bits than this is rounded, not split.
     - `chips` is the most that a circuit may take.
     """
@@ -25,7 +26,7 @@ class TrueNorth(sl.Target):
     features = frozenset({"batches", "export", "snapshots"})
 
     def __init__(
-        self, bin_width: float = 1.0, weight_bits: int = 16, chips: int = MAX_CHIPS
+        self, *, bin_width: float = 1.0, weight_bits: int = 16, chips: int = MAX_CHIPS
     ) -> None:
         if (
             isinstance(bin_width, bool)
@@ -56,7 +57,7 @@ class TrueNorth(sl.Target):
         >>> circuit = sl.Circuit()
         >>> circuit.connect(*circuit.add("lif", 2), weight=300, delay=40)
         >>> TrueNorth().map(circuit).shadow
-        <Shadow: 4 neurons, 3 synapses, 1 chip ticks a tick>
+        <Shadow: 4 neurons, 3 synapses, 1 chip tick a tick>
         """
         circuit = subject.link(target=self) if isinstance(subject, sl.Program) else subject
         fit = sl.check(circuit, self)

@@ -1,0 +1,1 @@
+"""Pictures of each pass. Matplotlib is loaded on first use."""
