@@ -1,0 +1,1 @@
+"""Fugu's graphs, GraphML and node-link JSON."""

@@ -1,0 +1,1 @@
+"""Populations and the linear maps between them: what NIR and ONNX files share."""

@@ -1,0 +1,1 @@
+"""PyNN networks and scripts."""
