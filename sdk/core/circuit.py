@@ -209,6 +209,34 @@ class Circuit:
         other._policies = []
         return other
 
+    def with_values(self, *, weight: ArrayLike | None = None, **parameters: ArrayLike) -> Circuit:
+        """Return a copy with a new `weight` for each synapse, or new parameters for each neuron.
+
+        A neuron whose model lacks a parameter passes over its value.
+
+        >>> circuit = Circuit()
+        >>> circuit.connect(circuit.add("lif"), circuit.add("bayesian"))
+        >>> other = circuit.with_values(weight=[2], intrinsic=[0, -3])
+        >>> other.synapses.weight, other.neurons.parameters["intrinsic"]
+        (array([2.]), array([nan, -3.]))
+        """
+        neurons, synapses = self.neurons, self.synapses
+        columns = dict(neurons.parameters)
+        for name, values in parameters.items():
+            if name not in columns:
+                raise unknown_name("parameter", name, columns)
+            given = _one_each(name, np.asarray(values), len(neurons))
+            columns[name] = frozen(np.where(np.isnan(columns[name]), np.nan, given))
+            for model in neurons.model.used():
+                if name in (kind := installed().neuron_models[model]).parameters:
+                    kind.checked({name: given[neurons.model.rows(model)]})
+        if weight is not None:
+            weights = arguments.real_numbers(weight, "A synapse's weight")
+            if weights.shape != (len(synapses),):
+                raise InputError(f"Give a weight for each of the {len(synapses):,} synapses.")
+            synapses = replace(synapses, weight=frozen(weights.copy()))
+        return self._with_tables(replace(neurons, parameters=columns), synapses)
+
     def to_networkx(self) -> nx.MultiDiGraph:
         """Return the whole circuit as a graph whose nodes are the neurons' ids."""
         from spikeloom.core.graphs import circuit_to_graph
