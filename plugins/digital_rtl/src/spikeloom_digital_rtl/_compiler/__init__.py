@@ -1,0 +1,1 @@
+"""From a circuit to the contents of the memories of a chip."""

@@ -1,0 +1,99 @@
+"""Builds a chip under Icarus or Verilator, and talks to the running simulation."""
+
+import shutil
+import subprocess
+import tempfile
+import weakref
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+
+import spikeloom as sl
+from spikeloom_digital_rtl._sources import chip_sources, with_parameters
+
+_HERE = Path(__file__).parent
+_PACKAGES = {
+    "icarus": {"iverilog": "iverilog", "vvp": "iverilog"},
+    "verilator": {"verilator": "verilator", "make": "make", "g++": "g++"},
+}
+_ICARUS = "iverilog -g2005 -o chip.vvp"
+_VERILATOR = "verilator --cc --exe --build -O3 -Wno-fatal --top-module driver -o chip -Mdir ."
+_WAIT = b"f" + b"0" * 19 + b"\n"
+
+
+class Build:
+    """A compiled simulation, in a temporary folder that lasts as long as this does."""
+
+    def __init__(self, simulator: str, parameters: dict[str, int]) -> None:
+        folder = Path(tempfile.mkdtemp(prefix="spikeloom-"))
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        clock = "clock.v" if simulator == "icarus" else "clock.cpp"
+        sources = chip_sources(parameters) | {
+            name: with_parameters((_HERE / name).read_text("utf-8"), parameters)
+            for name in ("driver.v", clock)
+        }
+        for name, text in sources.items():
+            (folder / name).write_text(text, "utf-8")
+        compiler = (_ICARUS if simulator == "icarus" else _VERILATOR).split()
+        done = subprocess.run([*compiler, *sources], cwd=folder, capture_output=True, text=True)
+        if done.returncode:
+            complaint = " ".join(done.stderr.strip().splitlines()[-3:])
+            raise sl.UnsupportedError(
+                f"{compiler[0]} could not build the chip: {complaint} "
+                "Check its installation, or use simulator=model."
+            )
+        vvp = ["vvp", "-n", str(folder / "chip.vvp")]
+        self.command = vvp if simulator == "icarus" else [str(folder / "chip")]
+
+
+def build(simulator: str, parameters: dict[str, int]) -> Build:
+    for program, package in _PACKAGES[simulator].items():
+        if not shutil.which(program):
+            raise sl.UnsupportedError(
+                f"The simulator {simulator!r} needs the program {program}, which is not on the "
+                f"PATH. Install it (on Debian or Ubuntu: apt install {package}), or use "
+                "simulator=model."
+            )
+    return _remembered(simulator, tuple(parameters.items()))
+
+
+@lru_cache(maxsize=8)
+def _remembered(simulator: str, parameters: tuple[tuple[str, int], ...]) -> Build:
+    return Build(simulator, dict(parameters))
+
+
+class Simulation:
+    """A running chip, whose memories begin cleared. It ends when this does."""
+
+    def __init__(self, built: Build) -> None:
+        # In a session of its own, it is not ended by a Ctrl-C that its user can recover from.
+        self._process = subprocess.Popen(
+            built.command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+        )
+        self.close = weakref.finalize(self, _end, self._process)
+        self._between_exchanges = True
+
+    def exchange(self, lines: bytes) -> list[int]:
+        """Send commands and return what they give out. Pipes hold only a few thousand replies."""
+        to_chip, from_chip = self._process.stdin, self._process.stdout
+        if not (self._between_exchanges and to_chip and from_chip):
+            raise sl.UnsupportedError(
+                "The simulation was cut off within a tick. Reset the machine."
+            )
+        self._between_exchanges = False
+        try:
+            to_chip.write(lines + _WAIT)
+            to_chip.flush()
+            replies = [int(line, 16) for line in iter(from_chip.readline, b".\n")]
+        except (OSError, ValueError) as error:
+            raise sl.UnsupportedError(
+                f"The Verilog simulator has failed ({error}). Reset the machine."
+            ) from None
+        self._between_exchanges = True
+        return replies
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    with suppress(OSError), process:
+        pass

@@ -1,0 +1,79 @@
+"""The target and its options."""
+
+from numbers import Integral
+
+import spikeloom as sl
+from spikeloom_digital_rtl._hardware import Hardware
+
+_SIMULATORS = ("model", "icarus", "verilator")
+
+
+class DigitalRTL(sl.Target):
+    """Cores of `neurons` neurons and `axons` axons, whose weights and potentials have `bits` bits.
+
+    Half of the bits follow the binary point. With `rescale`, a neuron that needs more range gets it
+    by moving its own. An axon holds a spike for at most `delays` ticks, and relays add more.
+    `simulator` is the compiled "model", or "icarus" or "verilator" for the Verilog itself.
+
+    >>> circuit = sl.Circuit()
+    >>> circuit.connect(*circuit.add("lif", 2), weight=0.3)
+    >>> sl.check(circuit, DigitalRTL(bits=8)).reasons[0]
+    '1 of 1 weights are rounded, by up to 0.0125 at neuron 1.'
+    """
+
+    name = "digital_rtl"
+    features = frozenset(
+        {"batches", "currents", "export", "learning", "potentials", "set", "snapshots"}
+    )
+
+    def __init__(
+        self,
+        *,
+        bits: int = 16,
+        simulator: str = "model",
+        neurons: int = 256,
+        axons: int = 256,
+        delays: int = 4096,
+        rescale: bool = True,
+    ) -> None:
+        if not isinstance(simulator, str) or simulator.lower() not in _SIMULATORS:
+            raise sl.unknown_name("simulator", simulator, _SIMULATORS)
+        if not isinstance(rescale, bool):
+            raise sl.InputError(f"rescale must be true or false, not {rescale!r:.40}.")
+        self._simulator = simulator.lower()
+        self._hardware = Hardware(
+            bits=_power_of_two(bits, "bits", 8, 32),
+            neurons=_power_of_two(neurons, "neurons", 2, 256),
+            axons=_power_of_two(axons, "axons", 2, 256),
+            delays=_power_of_two(delays, "delays", 2, 4096),
+            rescale=rescale,
+        )
+        if self._simulator != "model":
+            self.features = self.features - {"snapshots"}  # type: ignore[misc]
+
+    def check(self, circuit: sl.Circuit) -> sl.Fit:
+        from spikeloom_digital_rtl._compiler.verdict import judge
+
+        return judge(circuit, self._hardware)
+
+    def load(self, circuit: sl.Circuit, *, seed: int, threads: int) -> sl.Backend:
+        from spikeloom_digital_rtl._compiler.design import Design
+        from spikeloom_digital_rtl._model.backend import ModelBackend
+        from spikeloom_digital_rtl._simulators.backend import VerilogBackend
+
+        design = Design(circuit, self._hardware, seed)
+        if self._simulator == "model":
+            return ModelBackend(design)
+        return VerilogBackend(design, self._simulator)
+
+    def details(self) -> str:
+        hardware = self._hardware
+        return f"cores of {hardware.neurons} x {hardware.axons}, {hardware.bits} bits"
+
+
+def _power_of_two(value: object, name: str, least: int, most: int) -> int:
+    allowed = [1 << power for power in range(least.bit_length() - 1, most.bit_length())]
+    if not isinstance(value, Integral) or value not in allowed:
+        listed = ", ".join(map(str, allowed[:-1]))
+        raise sl.InputError(f"{name} must be {listed} or {most}, not {value!r:.40}.")
+    return int(value)
