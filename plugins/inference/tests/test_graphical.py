@@ -100,6 +100,19 @@ def test_variables_without_links_follow_their_own_scores(neuron):
 
 
 @each_neuron
+def test_variables_of_one_state_excite_the_others_without_a_race(neuron):
+    unary, pairwise = loopy(6, (1, 3, 1, 2), spread=1.5)
+    pairwise[1, 0][2] = -1e9
+    model = PairwiseModel(unary, pairwise)
+    shares = marginals(model, neuron=neuron, chains=2, samples=2000)
+    assert np.concatenate(shares) == pytest.approx(exact(unary, pairwise), abs=ERRORS[neuron])
+    sampler = PairwiseSampler(model, neuron=neuron)
+    circuit = sampler.program().link()
+    assert [circuit.neurons.model[i] for i in range(circuit.neuron_count)].count(neuron) == 5
+    assert sample(sampler)["counts"][[0, 3, 4]].tolist() == [200, 0, 200]
+
+
+@each_neuron
 def test_one_circuit_follows_any_evidence(neuron):
     unary, pairwise = loopy(4, (2, 3, 2))
     model = PairwiseModel(unary, pairwise)
@@ -185,6 +198,8 @@ def test_chains_that_stay_apart_give_a_warning():
 
 @pytest.mark.parametrize("function", [marginals, most_probable])
 def test_a_model_with_no_possible_assignment_is_reported(function):
+    with pytest.raises(sl.InputError, match="Variable 1 has no possible state"):
+        function(PairwiseModel([[0], [-np.inf, 0]], {(0, 1): SAME[:1]}))
     model = PairwiseModel([[0, -np.inf], [-np.inf, 0]], {(0, 1): SAME})
     with pytest.raises(sl.InputError, match=r"No sweep .* possible assignment"):
         function(model, chains=1)

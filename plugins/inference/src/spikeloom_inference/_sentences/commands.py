@@ -73,21 +73,22 @@ def _complete(arguments: Namespace) -> None:
             )
     options = arguments.method, arguments.neuron, arguments.sweeps, not arguments.no_links
     chooser = Chooser(Knowledge.load(arguments.knowledge), *options, target, arguments.seed)
-    total = total_cost(target.name, [])
+    costs = []
     with (
         closing(chooser.each(tasks, threads)) as results,
         cli.progress_line("line", len(tasks)) as progress,
     ):
         for index, (completion, cost) in enumerate(results):
             print(completion)
-            total = total_cost(target.name, [total, cost])
+            costs.append(cost)
             if tasks[index] is drawn and arguments.plot:
                 completion.plot_raster(arguments.plot)
             if tasks[index] is drawn and arguments.plot_windows:
                 completion.plot_windows(arguments.plot_windows)
             progress(index + 1)
-    if total.ticks:
-        print(total, file=sys.stderr)
+    if (total := total_cost(target.name, costs)).ticks:
+        networks = sum(len(task.clauses) for task in tasks)
+        print(f"{networks:,} networks in turn: " * (networks > 1) + str(total), file=sys.stderr)
 
 
 def _read_sentences(name: str, encoding: str | None) -> list[Task]:

@@ -57,7 +57,8 @@ class Tables:
         self.topics = topics
         self.symbols = {"word": np.arange(len(vocabulary)), **classes}
         self.counts = {k: np.bincount(v, counts) for k, v in self.symbols.items()}
-        self.frequencies = counts / counts.sum()
+        self.length = int(counts.sum())
+        self.frequencies = counts / self.length
 
     @classmethod
     def learn(cls, corpus: Corpus, seed: int, progress: Callable[[float], None]) -> Self:

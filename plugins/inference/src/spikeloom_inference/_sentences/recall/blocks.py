@@ -8,7 +8,7 @@ from spikeloom_inference._sentences.arrays import Ints
 from spikeloom_inference._sentences.knowledge.predictor import CONTEXT
 from spikeloom_inference._sentences.recall.lexicons import Clause
 
-_MOST_PAIRS = 64
+_MOST_PAIRS = 144
 
 
 class Blocks:

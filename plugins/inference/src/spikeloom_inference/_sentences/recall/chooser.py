@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -74,9 +74,10 @@ class Chooser:
     ) -> Generator[tuple[Completion, sl.Cost], None, None]:
         """Yield the results in order. Each depends on its own task alone."""
         threads = min(whole(threads, "threads"), _MOST_THREADS)
+        several = sum(len(task.clauses) for task in tasks) > 1
         pool = ThreadPoolExecutor(threads)
         try:
-            with _one_approximation():
+            with _one_approximation() if several else nullcontext():
                 yield from (pool.map if threads > 1 else map)(self._located, tasks)
         finally:
             pool.shutdown(cancel_futures=True)

@@ -12,10 +12,12 @@ from spikeloom_inference._sentences.knowledge.tables import Tables
 from spikeloom_inference._sentences.recall.blocks import Blocks
 from spikeloom_inference._sentences.recall.lexicons import Clause
 from spikeloom_inference._sentences.recall.potentials import clause_model
+from spikeloom_inference._sentences.recall.scores import FAR
 from spikeloom_inference._sentences.recall.words_brick import WordLexicons
 
 SWEEPS = 200
 _BURN_IN = 5
+_PEAK_BYTES_AN_ENTRY = 200
 
 
 class ClauseNetwork:
@@ -30,6 +32,13 @@ class ClauseNetwork:
         self, tables: Tables, clause: Clause, neuron: str, sweeps: int, links: bool
     ) -> None:
         blocks = Blocks(clause)
+        sizes = np.array(blocks.sizes)
+        entries = sum(int(sizes[gap:] @ sizes[:-gap]) for gap in range(1, max(FAR) + 1))
+        sl.require_memory(
+            _PEAK_BYTES_AN_ENTRY * entries,
+            "The network of a clause",
+            "Give fewer candidates, or divide it with punctuation.",
+        )
         self.model, certain = clause_model(tables, clause, blocks)
         if not links:
             self.model = PairwiseModel(self.model.unary, {}, self.model.names)

@@ -10,7 +10,12 @@ from typing import TypeAlias
 import numpy as np
 
 from spikeloom_inference._sentences.arrays import Floats, Ints
-from spikeloom_inference._sentences.knowledge.tables import PHRASE_LINKS, WORD_LINKS, Tables
+from spikeloom_inference._sentences.knowledge.tables import (
+    PAIR_LINK,
+    PHRASE_LINKS,
+    WORD_LINKS,
+    Tables,
+)
 from spikeloom_inference._sentences.knowledge.vocabulary import Vocabulary
 
 Features: TypeAlias = Mapping[str, Floats]
@@ -30,6 +35,7 @@ WEIGHTS = {
     "among words": 1.25,
 }
 _PRIOR_WORDS, _PRIOR_STRINGS = 2, 0.7
+_LITTLE_TEXT = 2000
 
 
 def weighted(features: Features) -> Floats:
@@ -38,12 +44,15 @@ def weighted(features: Features) -> Floats:
 
 def near_features(tables: Tables, words: Ints, history: Sequence[Ints]) -> Features:
     """Return the log probabilities of words after the three before each, the nearest first."""
-    phrases = {
+    logs = {
         str(kind): tables.log_probability(kind, words, history[: len(kind.sources)])
         for kind in PHRASE_LINKS
     }
-    predicted = tables.predictor.log_probability(words, history)
-    return {"predictor": predicted, **phrases, "frequency": np.log(tables.frequencies[words])}
+    logs["predictor"] = tables.predictor.log_probability(words, history)
+    # Classes and likenesses from a page or two are noise, so there they give way to plain counts.
+    trust, counted = tables.length / (tables.length + _LITTLE_TEXT), logs[str(PAIR_LINK)]
+    blended = {name: counted + trust * (values - counted) for name, values in logs.items()}
+    return blended | {"frequency": np.log(tables.frequencies[words])}
 
 
 def far_features(tables: Tables, distance: int, words: Ints, sources: Ints) -> Features:

@@ -1,0 +1,214 @@
+"""Learning from books as they come, and the knowledge file."""
+
+import gzip
+import io
+import math
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.metrics import mutual_info_score
+
+import spikeloom as sl
+from spikeloom_inference import Knowledge, complete
+from spikeloom_inference._sentences.knowledge.link import Link
+from spikeloom_inference._sentences.knowledge.topics import topic_vectors
+
+BOOK = "He said: don't wake the café cat. The cat won't go into the garden, he said.\n" * 3
+STORED = Path(__file__).parent / "data" / "knowledge-v1"
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    path = tmp_path_factory.mktemp("knowledge") / "saved"
+    Knowledge.from_text(BOOK).save(path)
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        BOOK.encode(),
+        gzip.compress(BOOK.encode()),
+        BOOK.encode("utf-8-sig"),
+        gzip.compress(BOOK.encode("utf-16")),
+        BOOK.replace("'", "\u2019").encode("cp1252"),
+        BOOK.replace(" ", "\r\n").replace(".\n", ". ").encode("latin-1"),
+        BOOK.replace("garden", "gar-\nden", 1).replace("the cafe", "_the_--cafe").encode(),
+        BOOK.upper().replace("É", "E\u0301").encode(),
+        BOOK.replace("don't", "\u201c\u2018don\u2019t\u2019\u201d").encode(),
+    ],
+    ids=["plain", "gzip", "BOM", "UTF-16", "1252", "wrapped", "hyphen", "upper", "quotes"],
+)
+def test_a_book_gives_the_same_file_however_it_was_saved(content, saved, command):
+    Path("book").write_bytes(content)
+    assert command("learn", "book", "--output", "out.npz.txt")[:2] == (0, "")
+    assert sorted(each.name for each in Path().iterdir()) == ["book", "out.npz.txt"]
+    assert Path("out.npz.txt").read_bytes() == saved
+
+
+def test_another_encoding_can_be_named(tmp_path):
+    (tmp_path / "book").write_bytes("Кошка спит".encode("koi8-r"))
+    assert list(Knowledge.learn(tmp_path / "book", encoding="koi8-r").vocabulary) == [
+        "кошка",
+        "спит",
+    ]
+
+
+@settings(max_examples=15)
+@given(st.lists(st.sampled_from(["a", "bb", "c'd", "é", "."]), max_size=60))
+def test_any_text_is_counted_and_can_choose(tokens):
+    knowledge = Knowledge.from_text(" ".join(["bb", *tokens]))
+    assert knowledge.vocabulary == Counter(each for each in ["bb", *tokens] if each != ".")
+    for method in "spiking", "recall":
+        chosen = complete("{a,bb} {é,x}", knowledge, method=method, sweeps=5).choices
+        assert [sum(each.shares.values()) for each in chosen] == pytest.approx([1, 1])
+
+
+@settings(max_examples=30)
+@given(st.lists(st.tuples(*[st.integers(0, 3)] * 3), min_size=1, max_size=80), st.booleans())
+def test_a_link_has_the_counts_and_information_and_its_probabilities_sum_to_one(rows, whole):
+    targets, *context = np.array(rows).T
+    link = Link.learn(5, targets, context, continuations=whole)
+    grid = np.indices((5, 5, 5)).reshape(3, -1)
+    counts = [rows.count(tuple(each)) for each in grid.T]
+    assert link.count(grid[0], grid[1:]).tolist() == counts
+    chances = link.probability(grid[0], grid[1:]).reshape(5, -1)
+    assert chances.min() > 0
+    assert chances.sum(axis=0) == pytest.approx(1)
+    information = mutual_info_score(targets, 5 * context[0] + context[1])
+    assert link.information == pytest.approx(information, abs=1e-9)
+
+
+def test_probabilities_approach_the_frequencies():
+    targets, sources = np.repeat([[1, 2, 2], [3, 3, 4]], [750, 250, 500], axis=1)
+    chances = Link.learn(5, targets, [sources]).probability(np.arange(3), [np.full(3, 3)])
+    assert chances == pytest.approx([0, 0.75, 0.25], abs=0.005)
+
+
+def test_classes_follow_the_grammar_and_near_links_carry_most_information():
+    random = np.random.default_rng(0)
+    parts = [[f"{part}{letter}" for letter in "abcdefgh"] for part in ("adj", "noun", "verb")]
+    lines = zip(*(random.choice(each, 600) for each in parts), strict=True)
+    knowledge = Knowledge.from_text(" ".join(line) for line in lines)
+    for words in parts:
+        assert {other for word in words for other in knowledge.word_class(word)} == set(words)
+    assert knowledge.links["word 1"] == pytest.approx(math.log(4), abs=0.06)
+    assert knowledge.links["word 1"] > knowledge.links["word 3"] > knowledge.links["word 4"]
+
+
+def test_words_of_the_same_passages_share_a_topic():
+    random = np.random.default_rng(0)
+    topic = np.repeat(random.integers(150, size=900), 100)
+    tokens = 1 + 4 * topic + random.integers(4, size=len(topic))
+    vectors = topic_vectors(tokens, np.bincount(tokens, minlength=601) + 1, random).astype(float)
+    related = vectors[1::4] @ vectors[2::4].T
+    assert np.median(related.diagonal()) > 10 * np.median(abs(related)) > 0
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
+        (gzip.compress(bytes(range(256))), "not text"),
+        (b"%PDF-1.7 some words", "PDF"),
+        (gzip.compress(BOOK.encode())[:-12], "damaged gzip"),
+        (b"", "no words"),
+        (b" ... \n\n -- ", "no words"),
+    ],
+    ids=["picture", "packed binary", "PDF", "cut gzip", "empty", "marks"],
+)
+def test_a_bad_book_is_refused_by_name_and_the_old_file_stays(content, message, command):
+    Path("odd.book").write_bytes(content)
+    Path("old").write_text("old")
+    status, out, error = command("learn", "odd.book", "--output", "old")
+    assert (status, out, Path("old").read_text()) == (2, "", "old")
+    assert "odd.book" in error
+    assert message in error
+
+
+def test_an_empty_book_among_others_gives_a_warning(tmp_path):
+    (tmp_path / "full").write_text(BOOK)
+    (tmp_path / "blank").touch()
+    with pytest.warns(sl.SpikeloomWarning, match="blank holds no words"):
+        assert Knowledge.learn(sorted(tmp_path.iterdir())).vocabulary["cat"] == 6
+
+
+@pytest.mark.parametrize(
+    ("output", "message"), [("book", "also an input"), ("no/such", "folder"), (".", "folder")]
+)
+def test_a_bad_output_is_refused(output, message, command):
+    Path("book").write_text(BOOK)
+    status, _, error = command("learn", "book", "--output", output)
+    assert (status, Path("book").read_text()) == (2, BOOK)
+    assert message in error
+
+
+def test_an_interrupted_save_leaves_the_old_file_whole(saved, tmp_path, monkeypatch):
+    written, write = [], zipfile.ZipFile.writestr
+
+    def interrupted(*arguments):
+        written.append(write(*arguments))
+        if len(written) == 5:
+            raise KeyboardInterrupt
+
+    (tmp_path / "old").write_bytes(saved)
+    monkeypatch.setattr(zipfile.ZipFile, "writestr", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        Knowledge.from_text("Other words.").save(tmp_path / "old")
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [saved]
+
+
+def test_too_much_text_for_the_memory_is_refused(monkeypatch):
+    monkeypatch.setenv("SPIKELOOM_MEMORY", str(10**8))
+    with pytest.raises(sl.CapacityError, match="Give less text"):
+        Knowledge.from_text("a b " * 500_000)
+
+
+def test_loading_loses_nothing(saved, tmp_path):
+    (tmp_path / "first").write_bytes(saved)
+    loaded, line = Knowledge.load(tmp_path / "first"), "{he,the} {cat,said,sad}"
+    loaded.save(tmp_path / "second")
+    assert (tmp_path / "second").read_bytes() == saved
+    assert complete(line, loaded) == complete(line, Knowledge.from_text(BOOK))
+
+
+def test_a_file_of_version_1_is_still_read():
+    knowledge = Knowledge.load(STORED)
+    assert knowledge.vocabulary["garden"] == 3
+    assert complete("{he,the} cat won't {go,wake}", knowledge).text == "the cat won't go"
+
+
+def rewritten(content, name, array):
+    result, member = io.BytesIO(), io.BytesIO()
+    np.save(member, array)
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(result, "w") as new:
+        for each in old.namelist():
+            new.writestr(each, member.getvalue() if each == f"{name}.npy" else old.read(each))
+    return result.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda data: b"", "not a knowledge file"),
+        (lambda data: BOOK.encode(), "not a knowledge file"),
+        (lambda data: data[: len(data) // 2], "damaged"),
+        (lambda data: data[:90_000] + bytes(8) + data[90_008:], "damaged"),
+        (lambda data: rewritten(data, "spikeloom-knowledge", 2), "version 2"),
+        (lambda data: rewritten(data, "topics", np.zeros((2, 2))), "damaged"),
+        (lambda data: rewritten(data, "class", [1, 2]), "damaged"),
+        (lambda data: rewritten(data, "counts", np.array([None])), "damaged"),
+    ],
+)
+def test_a_bad_knowledge_file_is_refused_by_name(spoil, message, saved, command):
+    Path("odd.file").write_bytes(spoil(saved))
+    Path("lines").write_text("{he,the} cat")
+    status, out, error = command("complete", "lines", "--knowledge", "odd.file")
+    assert (status, out) == (2, "")
+    assert "odd.file" in error
+    assert message in error
