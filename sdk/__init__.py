@@ -41,6 +41,7 @@ from spikeloom.core.program import Port, Ports, Program
 from spikeloom.core.program_machine import ProgramMachine, Result
 from spikeloom.core.registry import installed
 from spikeloom.core.running import check, compile, run, simulate
+from spikeloom.core.shares import Share
 from spikeloom.core.snapshot import Snapshot
 from spikeloom.core.spikes import Currents, Spikes
 from spikeloom.core.target import Backend, Fit, Job, Target, target
@@ -99,6 +100,7 @@ __all__ = [
     "Result",
     "Run",
     "Serial",
+    "Share",
     "Snapshot",
     "SpikeloomError",
     "SpikeloomWarning",

@@ -77,6 +77,8 @@ cdef class Watch:
             raise self.raised or Broken
         if status & SL_NO_MEMORY:
             raise MemoryError
+        if status & SL_OUT_OF_STEP:
+            raise OutOfStep
         for p in range(self.engine.owners if status else 0):
             if self.engine.parts[p].status & SL_DIVERGED:
                 raise Diverged(self.engine.parts[p].fault, self.engine.parts[p].culprit)
@@ -104,6 +106,9 @@ cdef int call_foreign(void *context, int number, int64_t tick) noexcept with gil
     except BaseException as error:
         watch.raised = error
     return 1
+
+
+include "lockstep.pxi"
 
 
 cdef class Recorded:
@@ -296,11 +301,9 @@ cdef class Engine:
         return late
 
     def receive(self, const int64_t[::1] ticks, const int64_t[::1] sources):
-        cdef Py_ssize_t i
-        cdef int status = 0
+        cdef int status
         with nogil:
-            for i in range(ticks.shape[0]):
-                status |= sl_receive(&self.engine, ticks[i], sources[i])
+            status = sl_receive(&self.engine, &ticks[0], &sources[0], ticks.shape[0])
         if status:
             raise MemoryError
 
@@ -313,7 +316,7 @@ cdef class Engine:
 
     def advance(self, int64_t end, forced, currents, const uint8_t[:] flags, awaited,
                 bint stop_when_quiet, int64_t[::1] spike_counts, int threads, report,
-                step_foreign, probe):
+                step_foreign, probe, lockstep):
         cdef sl_job job
         cdef const double[::1] values
         cdef const int64_t[::1] watched
@@ -342,10 +345,20 @@ cdef class Engine:
         watch.step_foreign = step_foreign
         self.engine.foreign.call, self.engine.foreign.context = call_foreign, <void *>watch
         job.threads = threads
+        cdef sl_lockstep *link = NULL
+        cdef Lockstep rows
+        cdef const uint8_t[::1] global_flags
+        if lockstep is not None:
+            rows, window, global_flags = lockstep
+            rows.watch, link = watch, &rows.link
+            link.window, link.flags = window, &global_flags[0]
         cdef int status
         try:
             with nogil:
-                status = sl_advance(&self.engine, &job)
+                if link:
+                    status = sl_advance_in_lockstep(&self.engine, &job, link)
+                else:
+                    status = sl_advance(&self.engine, &job)
             watch.check(status)
             return (adopt(&job.recording.ticks, job.recording.count),
                     adopt(&job.recording.neurons, job.recording.count))

@@ -105,9 +105,26 @@ cdef extern from "engine/run.h" nogil:
     void sl_get_potentials(const sl_engine *, double *)
     void sl_restart(sl_engine *, int64_t, sl_column)
     int sl_too_late(const sl_engine *, int64_t, uint32_t)
-    int sl_receive(sl_engine *, int64_t, uint32_t)
+    int sl_receive(sl_engine *, const int64_t *, const int64_t *, size_t)
     size_t sl_bundles_in_flight(const sl_engine *)
     void sl_list_in_flight(const sl_engine *, int64_t *, int64_t *)
     uint64_t sl_synaptic_events(const sl_engine *)
     int sl_quiet(const sl_engine *)
     int sl_advance(sl_engine *, sl_job *)
+
+cdef extern from "engine/lockstep.h" nogil:
+    enum:
+        SL_HEADER
+        SL_OUT_OF_STEP
+    ctypedef struct sl_lockstep:
+        size_t engines, width
+        int64_t window
+        const uint8_t *flags
+        int64_t *mine
+        const int64_t *rows
+        int (*swap)(void *) noexcept nogil
+        int (*resize)(void *, size_t) noexcept nogil
+        void *context
+        int others_failed
+        int64_t *spare
+    int sl_advance_in_lockstep(sl_engine *, sl_job *, sl_lockstep *)

@@ -41,9 +41,8 @@ def _check_arguments(parser: ArgumentParser) -> None:
 
 
 def _check(arguments: Namespace) -> int:
-    fit = running.check(
-        load(arguments.circuit, **format_options(arguments)), chosen_target(arguments)
-    )
+    target = chosen_target(arguments)
+    fit = running.check(load(arguments.circuit, **format_options(arguments)), target)
     print(fit)
     return 1 if fit.verdict == "unsupported" else 0
 

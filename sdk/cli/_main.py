@@ -37,9 +37,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             status = _dispatch(list(sys.argv[1:] if argv is None else argv))
             sys.stdout.flush()
         except SpikeloomError as error:
+            sys.last_value = error  # As for an uncaught one, so that other processes can be told.
             print(f"error: {error}", file=sys.stderr)
             return _MISTAKE
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as error:
+            sys.last_value = error
             print("interrupted", file=sys.stderr)
             return _INTERRUPTED
         except MemoryError:

@@ -1,8 +1,11 @@
 """Flags that several commands take."""
 
 import json
+import os
+import sys
 from argparse import ArgumentError, ArgumentParser, BooleanOptionalAction, Namespace
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from spikeloom.core.circuit import Circuit
@@ -31,14 +34,20 @@ def add_target_arguments(parser: ArgumentParser, *, running: bool = True) -> Non
 
 
 def chosen_target(arguments: Namespace) -> Target:
-    """Return the target of --target and --option. A value is read as JSON, or else as text."""
+    """Return the target of --target and --option. A value is read as JSON, or else as text.
+
+    In a process that does not lead the target's, the command prints nothing from here on.
+    """
     options = {}
     for option in arguments.option:
         name, equals, text = option.partition("=")
         if not equals:
             raise InputError(f"--option {option} has no value. Write it as NAME=VALUE.")
         options[name.strip().replace("-", "_")] = _value(text.strip())
-    return target(arguments.target, **options)
+    chosen = target(arguments.target, **options)
+    if not chosen.leads:
+        sys.stdout = sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
+    return chosen
 
 
 def add_header_arguments(parser: ArgumentParser) -> None:

@@ -54,7 +54,8 @@ def _run(arguments: Namespace) -> None:
         None, (arguments.plot, arguments.learned, arguments.snapshot, arguments.traces)
     ):
         require_writable(path)
-    target, circuit = chosen_target(arguments), load(arguments.circuit, **format_options(arguments))
+    target = chosen_target(arguments)
+    circuit = load(arguments.circuit, lazy=True, **format_options(arguments))
     spikes, watch = forced_spikes(arguments, circuit), _watch(arguments, circuit)
     machine = running.compile(circuit, target, seed=arguments.seed, threads=arguments.threads)
     if arguments.learned:
@@ -68,13 +69,17 @@ def _run(arguments: Namespace) -> None:
         run = machine.run(
             arguments.ticks, spikes=spikes, record=record, watch=watch, progress=progress
         )
+    snapshot = machine.snapshot() if arguments.snapshot else None
+    learned = machine.learned_circuit() if arguments.learned else None
+    if not target.leads:
+        return
     # Files first, since a reader that closes the pipe ends the command.
-    if arguments.snapshot:
-        save(machine.snapshot(), arguments.snapshot)
+    if snapshot:
+        save(snapshot, arguments.snapshot)
     else:
         machine._finished(run)
-    if arguments.learned:
-        save(machine.learned_circuit(), arguments.learned)
+    if learned:
+        save(learned, arguments.learned)
     if run.traces:
         with replacing(arguments.traces) as temporary, temporary.open("w", newline="") as file:
             write_traces(file, run.traces)

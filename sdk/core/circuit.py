@@ -17,7 +17,16 @@ from spikeloom.core.memory import require_memory
 from spikeloom.core.models import MODULATION
 from spikeloom.core.policies import Policy, Trigger
 from spikeloom.core.registry import installed
-from spikeloom.core.tables import Labels, Neurons, Rule, Synapses, column, delay_type, frozen
+from spikeloom.core.tables import (
+    Labels,
+    Neurons,
+    Rule,
+    Synapses,
+    UnreadSynapses,
+    column,
+    delay_type,
+    frozen,
+)
 from spikeloom.core.terminal import Terminal
 
 if TYPE_CHECKING:
@@ -46,6 +55,7 @@ class Circuit:
         self._policies: list[Policy] = []
         self._neurons: list[Neurons] = []
         self._synapses: list[Synapses] = []
+        self._unread: UnreadSynapses | None = None
         self._neuron_count = self._synapse_count = 0
 
     @property
@@ -66,6 +76,7 @@ class Circuit:
     @property
     def synapses(self) -> Synapses:
         """The table of synapses: `pre`, `post`, `weight`, `delay` and `rule`."""
+        self._read_synapses()
         if len(self._synapses) != 1:
             require_memory(24 * self.synapse_count, f"A table of {self.synapse_count:,} synapses")
             self._synapses = [Synapses.join(self._synapses)]
@@ -179,6 +190,14 @@ class Circuit:
         self._policies += [policy.moved(ids) for policy in policies]
         return ids
 
+    def fan_in(self) -> Ints:
+        """Return how many synapses end on each neuron."""
+        if self._unread:
+            return self._unread.fan_in()
+        counts = np.zeros(self.neuron_count, np.int64)
+        np.add.at(counts, self.synapses.post, 1)  # bincount would widen a copy of the column.
+        return counts
+
     def describe(self, neuron: int) -> str:
         """Name a neuron for a message, as in "neuron 17 of 'Sort'"."""
         names, brick = self.neurons.names, self.neurons.brick[neuron]
@@ -189,7 +208,9 @@ class Circuit:
         """Return a circuit that can grow on its own. It shares the columns, so it costs little."""
         other = Circuit()
         other._append_neurons(self.neurons)
-        if synapses:
+        if synapses and self._unread:
+            other._leave_unread(self._unread)
+        elif synapses:
             other._append_synapses(self.synapses)
         other.inputs, other.outputs = dict(self.inputs), dict(self.outputs)
         other.tick_bound, other._policies = self.tick_bound, list(self._policies)
@@ -262,10 +283,19 @@ class Circuit:
         return f"<Circuit: {self.neuron_count:,} neurons, {self.synapse_count:,} synapses{ports}>"
 
     def _with_tables(self, neurons: Neurons, synapses: Synapses) -> Circuit:
-        """Return a copy with other values for the same neurons and synapses."""
-        other = self.copy()
-        other._neurons, other._synapses = [neurons], [synapses]
+        """Return a copy with other values for the same neurons, and other synapses."""
+        other = self.copy(synapses=False)
+        other._neurons = [neurons]
+        other._append_synapses(synapses)
         return other
+
+    def _leave_unread(self, synapses: UnreadSynapses) -> None:
+        self._unread, self._synapse_count = synapses, int(synapses.fan_in().sum())
+
+    def _read_synapses(self) -> None:
+        if self._unread:
+            self._synapses = [self._unread.read(np.ones(self.neuron_count, bool))[0]]
+            self._unread = None
 
     def _make_room(self, neurons: int, synapses: int) -> None:
         neurons, synapses = self.neuron_count + neurons, self.synapse_count + synapses
@@ -276,12 +306,14 @@ class Circuit:
             )
 
     def _append_neurons(self, neurons: Neurons) -> Ints:
+        self._read_synapses()
         self._make_room(len(neurons), 0)
         self._neurons.append(neurons)
         self._neuron_count += len(neurons)
         return np.arange(self._neuron_count - len(neurons), self._neuron_count)
 
     def _append_synapses(self, synapses: Synapses) -> None:
+        self._read_synapses()
         self._make_room(0, len(synapses))
         self._synapses.append(synapses)
         self._synapse_count += len(synapses)

@@ -62,8 +62,8 @@ class Sizes:
         self._named: list[tuple[int, str, int, int]] = []
         if any(labels.values):
             neurons, synapses = (
-                np.bincount(index, minlength=len(labels.values)).tolist()
-                for index in (labels.index, labels.index.take(circuit.synapses.post))
+                np.bincount(labels.index, weights, len(labels.values)).astype(int).tolist()
+                for weights in (None, circuit.fan_in())
             )
             self._named = [
                 (i, name, neurons[i], synapses[i])

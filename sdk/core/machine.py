@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TypeAlias
 
@@ -77,7 +77,7 @@ class Machine:
         self._backend = target.load(circuit.copy(), seed=seed, threads=threads)
         # The synapses are left to the backend, which holds them more compactly.
         self._outline, self._sizes = circuit.copy(synapses=False), Sizes(circuit)
-        self._learning, self._policies = circuit.synapses.learning(), circuit.policies
+        self._policies, self._learning = circuit.policies, _learning_rows(circuit)
         self._origin = Origin(
             target.name, seed, fingerprint(circuit) if "snapshots" in target.features else 0
         )
@@ -126,7 +126,7 @@ class Machine:
         def cost() -> Cost:
             return self._cost_of(end - start, {k: v - before.get(k, 0) for k, v in after.items()})
 
-        return Run(recorded, start, end, cost, probe.traces(self._learning) if probe else None)
+        return Run(recorded, start, end, cost, probe.traces(self._learning()) if probe else None)
 
     def reset(self) -> None:
         """Become a fresh machine: at tick 0, with nothing in flight, learned or set."""
@@ -274,7 +274,7 @@ class Machine:
                 f"watch takes a Watch(potentials=..., weights=...), not {watch!r:.60}."
             )
         end = self.tick + whole_number(ticks, "ticks")
-        probe = Probe.of(watch, range(self.tick, end), self._outline, self._learning)
+        probe = Probe.of(watch, range(self.tick, end), self._outline, self._learning())
         if len(probe.neurons):
             self._require("potentials")
         return probe
@@ -310,3 +310,8 @@ class Machine:
                 f"The target {self.target.name!r} does not offer {feature!r}; it offers "
                 f"{sorted(self.target.features)}. Choose a target that does."
             )
+
+
+def _learning_rows(circuit: Circuit) -> Callable[[], Ints]:
+    """Only a watch needs them, so those that are still in a file are left there until then."""
+    return cache(circuit._unread.learning) if circuit._unread else circuit.synapses.learning().view

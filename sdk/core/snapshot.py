@@ -54,6 +54,8 @@ def fingerprint(circuit: Circuit) -> int:
 
     Parameters are left out, since a snapshot has its own. Stored snapshots rely on this number.
     """
+    if circuit._unread and circuit._unread.fingerprint is not None:
+        return circuit._unread.fingerprint
     models, synapses = circuit.neurons.model, circuit.synapses
     numbers = np.array([zlib.crc32(name.encode()) for name in models.values], np.int64)
     columns = synapses.pre, synapses.post, synapses.weight.view(np.int64), synapses.delay

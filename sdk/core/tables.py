@@ -5,7 +5,7 @@ A column whose rows are all alike may be one value with a stride of 0, which tak
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, NamedTuple, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -202,3 +202,20 @@ class Synapses:
         columns = (self.pre, self.post, self.weight, self.delay)
         pre, post, weight, delay = (_take(values, rows) for values in columns)
         return type(self)(pre, post, weight, delay, self.rule.take(rows))
+
+
+class UnreadSynapses(Protocol):
+    """The synapses of a circuit that was loaded lazily, and what is known without reading them."""
+
+    @property
+    def rules(self) -> tuple[Rule | None, ...]: ...
+
+    @property
+    def fingerprint(self) -> int | None: ...
+
+    def fan_in(self) -> Ints: ...
+
+    def learning(self) -> Ints: ...
+
+    def read(self, chosen: NDArray[np.bool_]) -> tuple[Synapses, NDArray[np.int32]]:
+        """Return those that end on the chosen neurons, in order, and their rows among all."""

@@ -154,6 +154,11 @@ class Target(ABC):
     max_delay: int | None = None
     """If set, the linker staggers a branch's wait over relays rather than exceed it."""
 
+    @property
+    def leads(self) -> bool:
+        """Where several processes run one script, as under MPI, whether this one should report."""
+        return True
+
     @abstractmethod
     def check(self, circuit: Circuit) -> Fit:
         """Say whether the circuit would run exactly, approximately or not at all, and why."""

@@ -11,8 +11,9 @@ from spikeloom.core.disk import PathLike, replacing
 from spikeloom.core.errors import FileError, InputError, unknown_name, warn
 from spikeloom.core.extensions import FileFormat
 from spikeloom.core.registry import installed
+from spikeloom.core.shares import Share
 from spikeloom.core.snapshot import Snapshot
-from spikeloom.files._loom import LOOM, load_loom
+from spikeloom.files._loom import LOOM
 from spikeloom.files._snapshots import save_snapshot
 
 
@@ -36,10 +37,13 @@ def save(circuit: Circuit | Snapshot, path: PathLike, **options: Any) -> None:
         warn(f"No installed plugin writes {suffix} files, so {path} is in the .loom format.")
 
 
-def load(path: PathLike, *, ending_on: range | None = None, **options: Any) -> Circuit:
+def load(
+    path: PathLike, *, ending_on: range | None = None, lazy: bool = False, **options: Any
+) -> Circuit:
     """Read a circuit. With `ending_on`, it has only the synapses that end on those neurons.
 
-    From a `.loom` file the other synapses are then not read at all. `options` are the format's own.
+    From a `.loom` file the other synapses are then not read at all. With `lazy`, none is read until
+    it is needed, so that each process can read its own `Share`. `options` are the format's own.
     """
     if ending_on is not None and not (
         isinstance(ending_on, range)
@@ -52,17 +56,15 @@ def load(path: PathLike, *, ending_on: range | None = None, **options: Any) -> C
         raise FileError(f"Cannot read {path}: {kind.name} files can only be written.")
     _require_known(options, kind.load_options, f"reading {kind.name} files")
     try:
-        if kind is LOOM:
-            return load_loom(Path(path), ending_on)
         whole = kind.load(Path(path), **options)
     except OSError as error:
         raise FileError(f"Cannot read {path}: {error.strerror or error}. Check the path.") from None
-    if ending_on is None:
-        return whole
-    part, post = whole.copy(synapses=False), whole.synapses.post
-    kept = np.flatnonzero((post >= ending_on.start) & (post < ending_on.stop))
-    part._append_synapses(whole.synapses.take(kept))
-    return part
+    if ending_on is not None:
+        first, end = (min(n, whole.neuron_count) for n in (ending_on.start, ending_on.stop))
+        return Share.of(whole, np.arange(first, end)).circuit
+    if not lazy:
+        whole._read_synapses()
+    return whole
 
 
 def _require_known(options: Collection[str], known: Collection[str], work: str) -> None:

@@ -103,6 +103,7 @@ class Container:
     """An open container of a known kind and version."""
 
     def __init__(self, file: BinaryIO, header_crc: int, header_size: int) -> None:
+        self.header_crc = header_crc
         self._file, self._data_start = file, PREAMBLE.size + header_size
         self._data_size = file.seek(0, 2) - self._data_start
         if self._data_size < 0:

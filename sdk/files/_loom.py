@@ -1,4 +1,4 @@
-"""The circuit file, `.loom`. Synapses are stored by target, so that a range of them loads alone."""
+"""The circuit file, `.loom`."""
 
 import json
 from dataclasses import replace
@@ -8,44 +8,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom.core.arguments import MAX_NEURONS, whole_number, whole_numbers
-from spikeloom.core.circuit import Circuit, check_ports, checked_rule
+from spikeloom.core.arguments import MAX_NEURONS, whole_number
+from spikeloom.core.circuit import Circuit, check_ports
 from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import FileFormat
 from spikeloom.core.memory import require_memory
 from spikeloom.core.policies import Trigger
 from spikeloom.core.registry import installed
-from spikeloom.core.tables import Labels, Neurons, distinct, frozen
+from spikeloom.core.snapshot import fingerprint
+from spikeloom.core.tables import Neurons, distinct, frozen
 from spikeloom.core.terminal import Terminal
 from spikeloom.files._container import (
     Container,
-    DamagedError,
-    Kind,
     read_container,
     write_container,
 )
+from spikeloom.files._loom_synapses import CIRCUIT, StoredSynapses, labels, synapse_arrays
 
-_CIRCUIT = Kind("circuit", b"\x89LOOM\r\n\x1a", 1)
 _SIDES = ("inputs", "outputs")
 
 
 def save_loom(circuit: Circuit, path: Path) -> None:
-    neurons, count = circuit.neurons, circuit.synapse_count
-    require_memory(40 * count + 16 * len(neurons), f"Saving {count:,} synapses")
-    keys = circuit.synapses.post.astype(np.int64) << 32 | np.arange(count)
-    keys.sort()
-    rows = keys.astype(np.int32)
-    synapses = circuit.synapses.take(rows)
+    neurons, rules = circuit.neurons, circuit.synapses.rule.values
     arrays: dict[str, NDArray[Any]] = {
         "model": neurons.model.index,
         "brick": neurons.brick.index,
         **{f"parameter/{name}": values for name, values in neurons.parameters.items()},
-        "first_synapse": np.searchsorted(keys, np.arange(len(neurons) + 1) << 32),
-        "pre": synapses.pre,
-        "weight": synapses.weight,
-        "delay": synapses.delay,
-        "rule": synapses.rule.index,
-        "row": rows,
+        **synapse_arrays(circuit),
     }
     if neurons.names is not None:
         text = json.dumps([_storable(name) for name in neurons.names])
@@ -54,13 +43,12 @@ def save_loom(circuit: Circuit, path: Path) -> None:
         arrays["positions"] = neurons.positions.ravel()
     fields: dict[str, Any] = {
         "neurons": len(neurons),
-        "synapses": count,
+        "synapses": circuit.synapse_count,
+        "fingerprint": fingerprint(circuit),
         "models": neurons.model.values,
         "parameters": list(neurons.parameters),
         "bricks": neurons.brick.values,
-        "rules": [
-            r and {"name": r.name, "parameters": dict(r.parameters)} for r in synapses.rule.values
-        ],
+        "rules": [r and {"name": r.name, "parameters": dict(r.parameters)} for r in rules],
         "tick_bound": None if circuit.tick_bound is None else int(circuit.tick_bound),
     }
     for side in _SIDES:
@@ -75,20 +63,21 @@ def save_loom(circuit: Circuit, path: Path) -> None:
         arrays[f"policy/{number}"] = policy.neurons
         arrays |= {f"policy/{number}/{name}": values for name, values in policy.changes.items()}
     with path.open("wb") as file:
-        write_container(file, _CIRCUIT, fields, arrays)
+        write_container(file, CIRCUIT, fields, arrays)
 
 
-def load_loom(path: Path, ending_on: range | None = None) -> Circuit:
-    return read_container(path, _CIRCUIT, lambda file: _read(file, ending_on))
+def load_loom(path: Path) -> Circuit:
+    """Read all but the synapses, which the circuit reads when they are first needed."""
+    return read_container(path, CIRCUIT, lambda file: _read(file, path))
 
 
 LOOM = FileFormat("loom", (".loom",), load_loom, save_loom)
 
 
-def _read(file: Container, ending_on: range | None) -> Circuit:
+def _read(file: Container, path: Path) -> Circuit:
     circuit = Circuit()
     circuit._append_neurons(_neurons(file))
-    _connect(circuit, file, range(circuit.neuron_count) if ending_on is None else ending_on)
+    circuit._leave_unread(StoredSynapses.found_in(file, path.absolute(), circuit))
     for side in _SIDES:
         for name, port in file.fields[side].items():
             coding = installed().codings[port["coding"]](**port["settings"])
@@ -108,13 +97,13 @@ def _read(file: Container, ending_on: range | None) -> Circuit:
 def _neurons(file: Container) -> Neurons:
     count = whole_number(file.fields["neurons"], "the number of neurons", 0, MAX_NEURONS)
     require_memory(32 * count, f"A circuit of {count:,} neurons")
-    models = _labels(file.fields["models"], file.read("model", count))
+    models = labels(file.fields["models"], file.read("model", count))
     parameters = {
         name: file.read(f"parameter/{name}", count).astype(float, copy=False)
         for name in file.fields["parameters"]
     }
     bricks = [None if name is None else str(name) for name in file.fields["bricks"]]
-    neurons = Neurons(models, parameters, _labels(bricks, file.read("brick", count)))
+    neurons = Neurons(models, parameters, labels(bricks, file.read("brick", count)))
     for name in models.used():
         model, rows = installed().neuron_models[name], models.rows(name)
         for key in model.defaults.keys() - parameters.keys():  # The model has gained it since.
@@ -132,34 +121,6 @@ def _neurons(file: Container) -> Neurons:
     if "positions" in file:
         neurons = replace(neurons, positions=file.read("positions", 3 * count).reshape(count, 3))
     return neurons
-
-
-def _connect(circuit: Circuit, file: Container, ending_on: range) -> None:
-    size = circuit.neuron_count
-    total = whole_number(file.fields["synapses"], "the number of synapses", 0, MAX_NEURONS)
-    first, end = min(ending_on.start, size), min(ending_on.stop, size)
-    starts = file.read("first_synapse", size + 1, range(first, end + 1))
-    part = range(starts[0], starts[-1])
-    if (end - first == size and part != range(total)) or (np.diff(starts) < 0).any():
-        raise DamagedError("its index of synapses is wrong")
-    require_memory(64 * len(part), f"Loading {len(part):,} synapses")
-    pre, weight, delay, rule, row = (
-        file.read(name, total, part) for name in ("pre", "weight", "delay", "rule", "row")
-    )
-    stored = circuit.copy()
-    stored.connect(
-        pre, np.repeat(np.arange(first, end, dtype=np.int32), np.diff(starts)), weight, delay
-    )
-    rules = [r and checked_rule(r["name"], r["parameters"]) for r in file.fields["rules"]]
-    keys = row.astype(np.int64) << 32 | np.arange(len(row))
-    keys.sort()
-    synapses = replace(stored.synapses, rule=_labels(rules, rule))
-    circuit._append_synapses(synapses.take(keys.astype(np.int32)))
-
-
-def _labels(values: list[Any], index: NDArray[Any]) -> Labels[Any]:
-    whole_numbers(distinct(index), "a label's number", 0, len(values) - 1)
-    return Labels(tuple(values), index.astype(np.int32, copy=False))
 
 
 def _port_fields(port: Terminal) -> dict[str, Any]:

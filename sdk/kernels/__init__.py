@@ -3,6 +3,7 @@
 from spikeloom.core.simd import simd_level, simd_levels
 from spikeloom.kernels._crossbar import Crossbar
 from spikeloom.kernels._engine import Engine
+from spikeloom.kernels._lockstep import Lockstep
 from spikeloom.kernels._sampling import (
     bernoulli_counts,
     bernoulli_spikes,
@@ -14,6 +15,7 @@ from spikeloom.kernels._sampling import (
 __all__ = [
     "Crossbar",
     "Engine",
+    "Lockstep",
     "bernoulli_counts",
     "bernoulli_spikes",
     "poisson_counts",

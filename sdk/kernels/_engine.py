@@ -37,7 +37,8 @@ from spikeloom.kernels._models import MODELS, RULES
 from spikeloom.kernels._neurons import OwnedNeurons, find, within
 
 _PROCESSORS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-_RECORDED, _AWAITED = 1, 2
+RECORDED, AWAITED = 1, 2
+_InStep = tuple[compiled.Lockstep, int, NDArray[np.uint8]]
 _RECORD_LESS = "Record fewer neurons with record=, or run fewer ticks at a time."
 _FAULTS = {  # By their numbers in engine/part.h.
     1: "The potential of {} overflowed on tick {}. Weaken its input, or give it a decay.",
@@ -88,19 +89,24 @@ class Engine(Backend):
         self._owned: Ints | None = None
         if owned is not None:
             self._owned = np.unique(neuron_ids(owned, "owned", self._size)).astype(np.int64)
+        self._is_owned = constant(True, self._size, bool)
+        if self._owned is not None:
+            self._is_owned = np.bincount(self._owned, minlength=self._size) > 0
         self._counted = any(circuit.neurons.brick.values)
         self._start(circuit)
 
     @staticmethod
     def refusals(circuit: Circuit) -> list[str]:
         """Return a sentence for each neuron model and learning rule that the engine lacks."""
-        models, rules, lacking = circuit.neurons.model, circuit.synapses.rule, {}
+        models, lacking = circuit.neurons.model, {}
         for model in models.used():
             if model != "lif" and model not in MODELS and not installed().neuron_models[model].step:
                 lacking[f"neuron model {model!r}"] = models.rows(model)[0]
-        for rule in filter(None, rules.used()):
+        rules = circuit._unread.rules if circuit._unread else circuit.synapses.rule.values
+        for rule in filter(None, rules):
             if rule.name not in RULES and not installed().learning_rules[rule.name].step:
-                lacking[f"learning rule {rule.name!r}"] = circuit.synapses.post[rules.rows(rule)[0]]
+                for row in circuit.synapses.rule.rows(rule)[:1]:
+                    lacking[f"learning rule {rule.name!r}"] = circuit.synapses.post[row]
         return [
             f"It lacks the {what}, which {circuit.describe(int(neuron))} uses. "
             "Give that a step in NumPy, or choose a target that has it."
@@ -117,11 +123,7 @@ class Engine(Backend):
         return self._wiring.nbytes + (self._learning.nbytes if self._learning else 0)
 
     def advance(self, job: Job) -> Spikes:
-        with self._alone:
-            if not self._foreign:
-                return self._advance(job, lambda: None)
-            with interrupts_held() as release:
-                return self._advance(job, release)
+        return self._run(job, self._flags(job), None)
 
     def receive(self, spikes: SpikesLike) -> None:
         """Take, once, spikes that neurons owned elsewhere fired on past ticks.
@@ -130,7 +132,7 @@ class Engine(Backend):
         """
         ticks, sources = checked_spikes(spikes, 0, self._size)
         with self._alone:
-            if ticks.size and (ticks[-1] >= self.tick or self._places(sources)[0].any()):
+            if ticks.size and (ticks[-1] >= self.tick or self._is_owned[sources].any()):
                 raise InputError("receive takes past spikes of neurons that are owned elsewhere.")
             if (late := self._kernel.first_too_late(ticks, sources)) >= 0:
                 raise InputError(
@@ -196,6 +198,22 @@ class Engine(Backend):
                 **{f"synapses/{name}": values for name, values in learned.items()},
             }
 
+    def snapshot_owners(self) -> dict[str, Ints]:
+        """Return, for each array of a snapshot, the neuron that each row belongs to.
+
+        The exceptions are "totals", with the tick, spikes and synaptic events, and the spikes in
+        flight, "sent" and "sources". So several engines' snapshots can be joined and cut anew.
+        """
+        ids = np.arange(self._size) if self._owned is None else self._owned
+        with self._alone:
+            neurons = self._neurons.state_owners()
+            synapses = self._learning.state_owners() if self._learning else {}
+        return {
+            "spike_counts": ids[: len(self._spike_counts)],
+            **{f"neurons/{name}": ids[places] for name, places in neurons.items()},
+            **{f"synapses/{name}": ids[places] for name, places in synapses.items()},
+        }
+
     def restore(self, state: Any) -> None:
         def forms(arrays: Mapping[str, Any]) -> object:
             sized = arrays.keys() - {"sent", "sources"}
@@ -256,7 +274,7 @@ class Engine(Backend):
                     circuit.copy(), rows, targets, places[rows], self._kernel, self._wiring
                 )
         self._all, self._none = (
-            constant(flag, self._neurons.count, np.uint8) for flag in (_RECORDED, 0)
+            constant(flag, self._neurons.count, np.uint8) for flag in (RECORDED, 0)
         )
         self._last_flags: tuple[Ints, NDArray[np.uint8]] = np.empty(0, np.int64), self._none
         self.reset()
@@ -277,7 +295,20 @@ class Engine(Backend):
         self._wiring = compiled.Wiring(self._size, *columns, owned, self._threads, places)
         return rows, places
 
-    def _advance(self, job: Job, between_ticks: Callable[[], None]) -> Spikes:
+    def _run(self, job: Job, flags: NDArray[np.uint8], lockstep: _InStep | None) -> Spikes:
+        with self._alone:
+            if not self._foreign:
+                return self._advance(job, flags, lockstep, lambda: None)
+            with interrupts_held() as release:
+                return self._advance(job, flags, lockstep, release)
+
+    def _advance(
+        self,
+        job: Job,
+        flags: NDArray[np.uint8],
+        lockstep: _InStep | None,
+        between_ticks: Callable[[], None],
+    ) -> Spikes:
         now = self._kernel.tick
         end = now + whole_number(job.ticks, "ticks", 0, MAX_TICK - now)
         try:
@@ -285,7 +316,7 @@ class Engine(Backend):
                 end,
                 self._own(checked_spikes(job.spikes, now, self._size), end),
                 self._own(checked_currents(job.currents, now, self._size), end),
-                self._flags(job),
+                flags,
                 whole_number(job.stop_after[1], "stop_after") if job.stop_after else None,
                 job.stop_when_quiet,
                 self._spike_counts if self._counted else None,
@@ -293,6 +324,7 @@ class Engine(Backend):
                 _reporter(job.progress, between_ticks),
                 self._step_foreign,
                 self._probe(job.probe, now, end) if job.probe else None,
+                lockstep,
             )
         except compiled.Diverged as error:
             fault, culprit = error.args
@@ -349,9 +381,9 @@ class Engine(Backend):
         elif np.array_equal(job.record, self._last_flags[0]):
             flags = self._last_flags[1]
         else:
-            flags = self._marked(self._none, job.record, _RECORDED)
+            flags = self._marked(self._none, job.record, RECORDED)
             self._last_flags = np.array(job.record), flags
-        return self._marked(flags, job.stop_after[0], _AWAITED) if job.stop_after else flags
+        return self._marked(flags, job.stop_after[0], AWAITED) if job.stop_after else flags
 
     def _marked(self, flags: NDArray[np.uint8], neurons: Ints, flag: int) -> NDArray[np.uint8]:
         marked = flags.copy()

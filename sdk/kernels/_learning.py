@@ -123,6 +123,11 @@ class Learning:
                 state.setdefault(f"{label.name}/{name}", np.zeros(len(self.rows)))[members] = values
         return state
 
+    def state_owners(self) -> dict[str, Ints]:
+        """Return the neuron of each row of each array of the state."""
+        neurons, targets = np.arange(self._neurons), self._owners[self._dendrite_of - 1]
+        return {key: neurons if key in MODULATION else targets for key in self.state()}
+
     def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
         compiled.scatter(self.addresses, state["weight"])
         self.set(slice(None), state)

@@ -103,6 +103,12 @@ class OwnedNeurons:
             state |= {f"{population.model.name}/{k}": v for k, v in population.state().items()}
         return state
 
+    def state_owners(self) -> dict[str, Ints]:
+        """Return the neuron of each row of each array of the state."""
+        members = {each.model.name: each.members for each in self.populations}
+        members["lif"] = np.arange(self.count)
+        return {key: members[key.rpartition("/")[0]] for key in self.state()}
+
     def check(self, state: Mapping[str, Floats]) -> None:
         """Raise InputError if a parameter in `state` is out of its range."""
         for model in (LIF, *(population.model for population in self.populations)):

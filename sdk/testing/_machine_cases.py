@@ -142,7 +142,8 @@ def other_models_are_not_taken_for_lif(target: Target) -> None:
 
 def learning_is_not_ignored(target: Target) -> None:
     circuit = Circuit()
-    circuit.connect(*circuit.add("lif", 2), weight=0, rule="pair_stdp", potentiation=2)
+    pre, post = circuit.add("lif", 2)
+    circuit.connect(pre, post, weight=0, rule="pair_stdp", potentiation=2)
     if check(circuit, target).verdict == "exact":
         run = exact_machine(circuit, target).run(6, spikes=([0, 1, 3], [0, 1, 0]), record=[1])
         require_spikes(run.spikes, [(1, 1), (4, 1)])

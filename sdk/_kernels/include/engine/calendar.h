@@ -14,7 +14,7 @@ typedef struct {
     uint8_t out_of_order[SL_WHEEL];
     sl_bundles spares[SL_WHEEL]; /* Emptied slots' memory, so that only busy slots hold any. */
     size_t spare_count;
-    sl_bundles due_far;
+    sl_bundles due_far, merging;
     sl_far_queue far;
 } sl_calendar;
 
@@ -55,11 +55,28 @@ static inline int sl_collect_far(sl_calendar *calendar, int64_t tick) {
     return sl_far_take(&calendar->far, &calendar->due_far);
 }
 
-static inline int sl_in_order_of_sending(const void *left, const void *right) {
-    const sl_bundle *a = (const sl_bundle *)left, *b = (const sl_bundle *)right;
-    if (a->delay != b->delay) return a->delay > b->delay ? -1 : 1;
-    if (a->source != b->source) return a->source < b->source ? -1 : 1;
-    return (a->at > b->at) - (a->at < b->at);
+SL_INLINE int sl_sent_before(const sl_bundle *a, const sl_bundle *b) {
+    if (a->delay != b->delay) return a->delay > b->delay;
+    return a->source != b->source ? a->source < b->source : a->at < b->at;
+}
+
+/* Restores the order of sending after spikes were received. Those came in sorted runs that overlap
+ * only the last few ticks, so each run is merged backwards into what lies before it. */
+static __attribute__((noinline, unused)) int sl_order_slot(sl_calendar *calendar, sl_bundles *slot) {
+    sl_bundle *const items = slot->items;
+    sl_bundles *const run = &calendar->merging;
+    for (size_t first = 1, end; first < slot->count; first = end) {
+        end = first + 1;
+        if (!sl_sent_before(items + first, items + first - 1)) continue;
+        while (end < slot->count && !sl_sent_before(items + end, items + end - 1)) end++;
+        if (sl_grow(&run->items, &run->capacity, end - first, sizeof(sl_bundle))) return SL_NO_MEMORY;
+        memcpy(run->items, items + first, (end - first) * sizeof(sl_bundle));
+        for (size_t left = first, right = end - first; right;) {
+            sl_bundle *const to = items + left + right - 1;
+            *to = left && sl_sent_before(run->items + right - 1, items + left - 1) ? items[--left] : run->items[--right];
+        }
+    }
+    return SL_OK;
 }
 
 /* The first tick from `now` on when something arrives, or SL_NEVER. */
@@ -93,6 +110,7 @@ static inline void sl_calendar_free(sl_calendar *calendar) {
     while (calendar->spare_count) free(calendar->spares[--calendar->spare_count].items);
     sl_far_free(&calendar->far);
     free(calendar->due_far.items);
+    free(calendar->merging.items);
 }
 
 #endif

@@ -146,8 +146,8 @@ SL_INLINE void sl_deliver(sl_part *part, int64_t tick, const int type) {
     const size_t index = (size_t)tick % SL_WHEEL;
     sl_bundles *near = &calendar->slots[index];
     if (sl_collect_far(calendar, tick)) part->status = SL_NO_MEMORY;
-    if (type == SL_REAL_SUMS && calendar->out_of_order[index] && near->count)
-        qsort(near->items, near->count, sizeof(sl_bundle), sl_in_order_of_sending);
+    if (type == SL_REAL_SUMS && calendar->out_of_order[index] && sl_order_slot(calendar, near))
+        part->status = SL_NO_MEMORY;
     for (int turn = 0; turn < 2; turn++) {
         const sl_bundles *due = turn ? near : &calendar->due_far;
         if (!due->count) continue;

@@ -2,7 +2,7 @@
 #ifndef SL_ENGINE_RUN_H
 #define SL_ENGINE_RUN_H
 
-#include "sending.h"
+#include "receiving.h"
 #include "state.h"
 #include "team.h"
 
@@ -57,6 +57,10 @@ static inline int64_t sl_next_busy_tick(const sl_engine *engine, const sl_job *j
         if (arrival < next) next = arrival;
     }
     return next;
+}
+
+static inline int sl_at_rest(const sl_engine *engine, const sl_job *job) {
+    return sl_next_event(&job->forced) == SL_NEVER && sl_next_event(&job->currents) == SL_NEVER && sl_quiet(engine);
 }
 
 static inline size_t sl_apply(sl_engine *engine, sl_events *events, int64_t tick) {
@@ -122,16 +126,20 @@ static inline void sl_tick(sl_engine *engine, sl_team *team) {
     sl_for_each_part(engine, team, sl_send_task);
 }
 
+static inline int sl_make_room(sl_recording *recording, size_t more) {
+    size_t capacity = recording->capacity;
+    return sl_grow(&recording->ticks, &capacity, recording->count + more, sizeof(int64_t)) ||
+           sl_grow(&recording->neurons, &recording->capacity, recording->count + more, sizeof(int64_t));
+}
+
 static inline int sl_record(sl_engine *engine, sl_job *job, const sl_part *part, int64_t tick) {
     sl_recording *recording = &job->recording;
     engine->spikes += part->fired_count;
     if (job->spike_counts)
         for (size_t i = 0; i < part->fired_count; i++) job->spike_counts[part->fired[i]]++;
     if (!part->fired_count || (!job->flags.stride && !SL_AT(uint8_t, job->flags, 0))) return SL_OK;
-    size_t count = recording->count, capacity = recording->capacity;
-    if (sl_grow(&recording->ticks, &capacity, count + part->fired_count, sizeof(int64_t)) ||
-        sl_grow(&recording->neurons, &recording->capacity, count + part->fired_count, sizeof(int64_t)))
-        return SL_NO_MEMORY;
+    if (sl_make_room(recording, part->fired_count)) return SL_NO_MEMORY;
+    size_t count = recording->count;
     int64_t awaited = 0;
     for (size_t i = 0; i < part->fired_count; i++) {
         uint8_t flags = SL_AT(uint8_t, job->flags, part->fired[i]);
@@ -161,9 +169,7 @@ static inline int sl_advance(sl_engine *engine, sl_job *job) {
     int status = SL_OK;
     for (uint32_t p = 0; p < engine->part_count; p++) status |= engine->parts[p].status;
     while (!status && engine->now < job->end && job->awaited > 0) {
-        if (job->stop_when_quiet && sl_next_event(&job->forced) == SL_NEVER &&
-            sl_next_event(&job->currents) == SL_NEVER && sl_quiet(engine))
-            break;
+        if (job->stop_when_quiet && sl_at_rest(engine, job)) break;
         const int64_t tick = sl_next_busy_tick(engine, job);
         if (tick >= job->end) {
             engine->now = job->end;

@@ -106,35 +106,6 @@ static inline void sl_restart(sl_engine *engine, int64_t tick, sl_column potenti
     engine->last_work = 0;
 }
 
-/* Whether a spike that `source` sent on the past tick `sent` should have arrived already. */
-static inline int sl_too_late(const sl_engine *engine, int64_t sent, uint32_t source) {
-    for (const sl_part *part = engine->parts; part < engine->parts + engine->owners; part++) {
-        const sl_row *row = sl_row_of(part->wired, source);
-        if (row && row->synapses &&
-            sent + sl_delay_of(part->wired, part->wired->bundles + row->first_bundle) < engine->now)
-            return 1;
-    }
-    return 0;
-}
-
-/* Puts in flight what has yet to arrive of a spike that `source` sent on the past tick `sent`. */
-static inline int sl_receive(sl_engine *engine, int64_t sent, uint32_t source) {
-    for (sl_part *part = engine->parts; part < engine->parts + engine->owners; part++) {
-        const sl_row *row = sl_row_of(part->wired, source);
-        if (!row) continue;
-        part->synaptic_events += row->synapses;
-        for (uint32_t i = row[0].first_bundle; i < row[1].first_bundle; i++) {
-            const sl_bundle *bundle = part->wired->bundles + i;
-            int64_t arrival = sent + sl_delay_of(part->wired, bundle);
-            if (arrival < engine->now) continue;
-            if (sl_post(&part->calendar, part->wired, bundle, sent)) return part->status = SL_NO_MEMORY;
-            if (bundle->delay) part->calendar.out_of_order[arrival % SL_WHEEL] = 1;
-            else part->calendar.far.out_of_order = !sl_on_grid(part->wiring);
-        }
-    }
-    return SL_OK;
-}
-
 static inline size_t sl_bundles_in_flight(const sl_engine *engine) {
     size_t count = 0;
     for (uint32_t p = 0; p < engine->part_count; p++) count += sl_in_flight(&engine->parts[p].calendar);
