@@ -2,7 +2,7 @@
 PEERS := .venv-peers
 SAVED_RUNS = $(wildcard .benchmarks/*/[0-9][0-9][0-9][0-9]_*.json)
 
-.PHONY: bench bench-peers bench-scale
+.PHONY: bench bench-peers bench-ranks bench-scale
 .PHONY: bench-features
 
 bench: $(INSTALLED)
@@ -11,6 +11,9 @@ bench: $(INSTALLED)
 
 bench-peers: $(INSTALLED) $(PEERS)/installed
 	@$(BIN)/python -m benchmarks.compare --python $(PEERS)/bin/python $(ARGS)
+
+bench-ranks: $(INSTALLED) $(PEERS)/installed
+	@$(BIN)/python -m benchmarks.ranks --python $(PEERS)/bin/python $(ARGS)
 
 bench-scale: $(INSTALLED)
 	@$(BIN)/python -m benchmarks.scale $(ARGS)

@@ -1,6 +1,7 @@
 """Runs a network in NEST as `iaf_psc_delta` neurons. Tick k is the step that ends at k + 1 ms."""
 
 import os
+import sys
 import time
 from typing import Any
 
@@ -14,6 +15,8 @@ os.environ["PYNEST_QUIET"] = "1"
 import nest
 
 OVER_THRESHOLD = 1e9
+THREADS = int(sys.argv[1]) if sys.argv[1:] else 1
+CLOCK = time.process_time if THREADS == 1 else time.perf_counter
 
 
 class Nest:
@@ -21,7 +24,7 @@ class Nest:
         self._network = network = case.generate()
         nest.verbosity = nest.VerbosityLevel.ERROR
         start = time.perf_counter()
-        nest.resolution = 1.0
+        nest.resolution, nest.local_num_threads = 1.0, THREADS
         self._neurons = nest.Create("iaf_psc_delta", network.neurons)
         self._initial = _parameters(network)
         self._neurons.set(self._initial)
@@ -38,9 +41,9 @@ class Nest:
         if nest.biological_time:
             self._rewind()
         nest.Prepare()
-        start = time.process_time()
+        start = CLOCK()
         nest.Run(float(self._network.ticks))
-        seconds = time.process_time() - start
+        seconds = CLOCK() - start
         nest.Cleanup()
         senders = np.array(self._recorder.events["senders"], np.int64)
         return Lap.of(seconds, np.bincount(senders, minlength=self._network.neurons + 1)[1:])

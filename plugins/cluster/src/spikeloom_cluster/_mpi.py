@@ -60,9 +60,14 @@ def load() -> Any:
 
 def join() -> Any:
     """Return a new communicator of all ranks, once all have called this. Free it after use."""
-    if _someone_is_leaving(leaving=False):
-        raise sl.InputError("A rank has ended while others wait for it. Make this call on all.")
+    require_everyone()
     return load().COMM_WORLD.Dup()
+
+
+def require_everyone() -> None:
+    """Wait for all ranks to call this. If one exits instead, the job cannot go on, so end it."""
+    if _someone_is_leaving(leaving=False):
+        end_job(sl.InputError("A rank has ended while others wait for it. Make this call on all."))
 
 
 def pause_after(waited: float) -> float:
@@ -97,13 +102,20 @@ def end_job(error: BaseException) -> NoReturn:
     time.sleep(0.5 + 0.2 * min(rank(), 8) if rank() else 0.0)
     if isinstance(error, sl.SpikeloomError):
         notes = getattr(error, "__notes__", [])
-        text, status = " ".join([f"error: {error}", *notes]) + "\n", _MISTAKE
+        text = " ".join([f"error: {error}", *notes]) + "\n"
     elif isinstance(error, KeyboardInterrupt):
-        text, status = "interrupted\n", _INTERRUPTED
+        text = "interrupted\n"
     else:
-        text, status = f"On rank {rank()}:\n{''.join(traceback.format_exception(error))}", _FAULT
+        text = f"On rank {rank()}:\n{''.join(traceback.format_exception(error))}"
+    sys.stderr = sys.__stderr__ or sys.stderr  # A command silences all ranks but the first.
     sys.stderr.write(text)
-    _abort(status)
+    _abort(_status(error))
+
+
+def _status(error: BaseException) -> int:
+    if isinstance(error, sl.SpikeloomError):
+        return _MISTAKE
+    return _INTERRUPTED if isinstance(error, KeyboardInterrupt) else _FAULT
 
 
 def _abort(status: int) -> NoReturn:
@@ -134,8 +146,10 @@ def _leave() -> None:
     """Keep an exiting rank from waiting for ever, in MPI_Finalize, on ranks that wait for it."""
     if not (running := _running()) or running.COMM_WORLD.size == 1:
         return
-    if getattr(sys, "last_value", None) is not None:  # Python has printed an uncaught error.
-        _abort(_FAULT)
+    if (error := getattr(sys, "last_value", None)) is not None:
+        if sys.stderr is not sys.__stderr__:  # Nobody has seen the error yet.
+            end_job(error)
+        _abort(_status(error))
     if _roll_call.cache_info().currsize:
         _someone_is_leaving(leaving=True)
 

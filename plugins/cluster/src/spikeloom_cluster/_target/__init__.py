@@ -1,0 +1,1 @@
+"""The target `mpi`: each rank runs a share of the neurons on the tick engine."""
