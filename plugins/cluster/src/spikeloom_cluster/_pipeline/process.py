@@ -31,7 +31,7 @@ class Process:
         self.has_peers = wire is not None
         self._letters: deque[Letter] = deque()
         self._events: SimpleQueue[Callable[[], None]] = SimpleQueue()
-        self._last_news = time.monotonic()
+        self._last_news, self._pace = time.monotonic(), 0.0
         closers = closing_stages(stages)
         self._stations = {
             address: Station(
@@ -62,9 +62,12 @@ class Process:
         news = self._take_events(wait)
         if self._wire:
             self._letters += self._wire.collect()
-        if news or self._letters or not wait:
+        if news := news + len(self._letters):
+            now = time.monotonic()
+            self._pace += 0.1 * (min(now - self._last_news, 0.1) / news - self._pace)
+            self._last_news = now
+        if news or not wait:
             self._deliver()
-            self._last_news = time.monotonic()
 
     def serve(self) -> None:
         """Work until rank 0 says stop."""
@@ -92,16 +95,17 @@ class Process:
         ranks = self._wire.close(mine) if self._wire else [mine]
         return {at: use for each in ranks for at, use in each.items()}
 
-    def _take_events(self, wait: bool) -> bool:
-        pause = _mpi.pause_after(time.monotonic() - self._last_news) if self._wire else 1.0
+    def _take_events(self, wait: bool) -> int:
+        """MPI cannot wake a thread, so a rank looks for letters about as often as they come."""
+        expected = max(time.monotonic() - self._last_news, 6 * self._pace)
         try:
-            event = self._events.get(wait, pause)
+            event = self._events.get(wait, _mpi.pause_after(expected) if self._wire else 1.0)
         except Empty:
-            return False
+            return 0
         event()
-        for _ in range(self._events.qsize()):
+        for _ in range(more := self._events.qsize()):
             self._events.get()()
-        return True
+        return 1 + more
 
     def _deliver(self) -> None:
         while True:
