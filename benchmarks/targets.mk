@@ -21,6 +21,10 @@ bench-scale: $(INSTALLED)
 bench-features: $(INSTALLED)
 	@$(BIN)/python -m benchmarks.feature_learning $(ARGS)
 
+.PHONY: bench-mapping bench-pipelines
+bench-mapping bench-pipelines: bench-%: $(INSTALLED)
+	@$(BIN)/python -m benchmarks.$* $(ARGS)
+
 $(PEERS)/installed: benchmarks/peers/requirements.txt
 	@echo "Installing Brian2 and NEST into $(PEERS)." >&2
 	@test -x $(PEERS)/bin/pip || $(PYTHON) -m venv $(PEERS)

@@ -1,12 +1,15 @@
 """The optimum, with whole instances or with instances that share their threads."""
 
+import time
+
 import numpy as np
 
 from spikeloom_cluster._mapping.feasible import shortage
 from spikeloom_cluster._mapping.problem import Problem
 from spikeloom_cluster._mapping.programs import as_mapping, minimise, rows_of
 
-_BETTER = 1 + 1e-4
+_BETTER = 1 + 1e-5
+_BISECTIONS = 7
 
 
 def optimum(
@@ -17,6 +20,9 @@ def optimum(
 
     rows, stages = rows_of(problem), len(problem.stages)
     reached, options = problem.throughput(start), len(problem.rate)
+    deadline = time.monotonic() + seconds
+    if (bound := _pooled_bound(problem, reached, bound, seconds / 2)) <= reached * _BETTER:
+        return start, reached
     matrix = block_array(
         [[rows.rates, -np.ones((stages, 1))], [rows.members, None], [rows.use, None]]
     )
@@ -26,12 +32,39 @@ def optimum(
         np.r_[np.zeros(options), -1],
         [(matrix, least, most)],
         np.r_[np.ones(options), 0],
-        seconds=seconds,
+        seconds=deadline - time.monotonic(),
         low=np.r_[np.zeros(options), reached * _BETTER / rows.unit],
+        high=np.r_[np.full(options, np.inf), bound / rows.unit],
     )
     best = start if found.values is None else as_mapping(found.values[:-1])
     reached = problem.throughput(best)
     return best, reached if found.proved else max(reached, min(bound, -found.bound * rows.unit))
+
+
+def _pooled_bound(problem: Problem, low: float, high: float, seconds: float) -> float:
+    """Lower the bound `high` by showing targets out of reach even if like servers were one.
+
+    That program is small and has no symmetry, and a fixed target lets the solver cut much deeper.
+    """
+    from scipy.sparse import csr_array
+
+    rows, stages = rows_of(problem), len(problem.stages)
+    traits = np.c_[problem.capacity, problem.suits.T]
+    _, firsts, alike = np.unique(traits, axis=0, return_index=True, return_counts=True)
+    kept = np.flatnonzero(np.isin(problem.server, firsts))
+    room = np.zeros_like(problem.capacity)
+    room[firsts] = alike[:, None]
+    fixed = [(rows.use[:, kept], 0, room.ravel()), (rows.members[:, kept], 1, problem.limits)]
+    deadline = time.monotonic() + seconds
+    for _ in range(_BISECTIONS):
+        if high <= low * _BETTER or (left := deadline - time.monotonic()) <= 0:
+            break
+        target = (low + high) / 2
+        parts = np.minimum(problem.rate[kept] / target, 1)
+        covers = csr_array((parts, (problem.stage[kept], range(len(kept)))), (stages, len(kept)))
+        found = minimise(np.zeros(len(kept)), [*fixed, (covers, 1, np.inf)], 1, seconds=left / 3)
+        low, high = (low, target) if found.values is None and found.proved else (target, high)
+    return high
 
 
 def shared(problem: Problem, seconds: float) -> tuple[list[int], list[float]]:

@@ -79,7 +79,7 @@ def map_pipeline(
     with suppress(sl.CapacityError):
         starts.append(elpc(problem))
     bound, prices = relaxation(problem)
-    with progress_line("round", search.ROUNDS) as progress:
+    with progress_line("round", search.rounds(problem)) as progress:
         start = max(starts, key=problem.throughput)
         mapping = search.improve(problem, start, prices, bound, seed, progress)
     if method == "optimal":

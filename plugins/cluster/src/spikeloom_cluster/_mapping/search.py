@@ -4,11 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from spikeloom_cluster._mapping.problem import Allocation, Floats, Problem
+from spikeloom_cluster._mapping.problem import TOLERANCE, Allocation, Floats, Problem
 
-ROUNDS = 4000
-_STEP = 1.004
-_NOISE = 0.12
+_STEP = 0.02
+_NOISE, _HEAT = 0.05, 0.01
+_WILD_ROUNDS = 0.25  # In these, prices hardly count: the cheapest cover may block another stage.
+# A stage that stays short of the target grows more urgent, until others make room for it.
+_CALM, _RISE, _FALL, _DIRE = 3.0, 1.005, 0.998, 1e4
+
+
+def rounds(problem: Problem) -> int:
+    return min(120 * (len(problem.stages) + len(problem.servers)), 4000)
 
 
 def improve(
@@ -23,21 +29,28 @@ def improve(
     search = _Search(problem, prices, np.random.default_rng(seed))
     best = max(start, search.filled(problem.throughput(start), bound), key=problem.throughput)
     allocation, target = Allocation(problem, best), 0.0
-    for done in range(ROUNDS):
-        if (reached := float(allocation.totals.min())) >= target:
-            best, target = allocation.mapping, reached * _STEP
-            if target > bound:
-                break
+    reached = problem.throughput(best)
+    for done in range(rounds(problem)):
+        heat = 1 - done / rounds(problem)
+        if allocation.totals.min() > reached:
+            best, reached = allocation.mapping, float(allocation.totals.min())
+        if reached >= bound * (1 - 1e-6):
+            break
+        # The steps shrink, to end on the last small gains.
+        wanted = min(reached * (1.0005 + _STEP * heat), bound * (1 - TOLERANCE))
+        if reached >= target or wanted < target / 1.003:
+            target = wanted
             for stage in range(len(problem.stages)):
                 allocation.trim(stage, target)
-        search.rebuild(allocation, target, 1 - done / ROUNDS)
+        search.rebuild(allocation, target, heat)
         progress(done)
-    return allocation.mapping if allocation.totals.min() > problem.throughput(best) else best
+    return best
 
 
 class _Search:
     def __init__(self, problem: Problem, prices: Floats, random: np.random.Generator) -> None:
         self._problem, self._random = problem, random
+        self._urgency = np.full(len(problem.stages), _CALM)
         thrift = sum((prices[each] / problem.rate[each]).min() for each in problem.options)
         # In these units, a mapping costs about its number of stages times its throughput.
         self._prices = prices * len(problem.stages) / thrift
@@ -66,8 +79,10 @@ class _Search:
             allocation.totals.copy(),
             list(map(list, allocation.by_stage)),
         )
-        allowed = self._penalty(allocation, target) + 0.03 * heat * random.exponential()
-        placed = np.array(allocation.mapping)
+        self._urgency *= np.where(allocation.totals < target, _RISE, _FALL)
+        self._urgency = self._urgency.clip(_CALM, _DIRE)
+        allowed = self._penalty(allocation, target) + _HEAT * heat * random.exponential()
+        placed = np.array(allocation.mapping, dtype=np.int64)
         chosen = np.zeros(len(placed), bool)
         for server in random.integers(len(problem.servers), size=random.integers(1, 4)):
             chosen |= problem.server[placed] == server
@@ -78,9 +93,10 @@ class _Search:
             chosen |= problem.stage[placed] == stage
         for option in random.permutation(placed[chosen])[:16]:
             allocation.remove(option)
+        noise = _NOISE if random.random() > _WILD_ROUNDS else 1.0
         for stage in random.permutation(np.flatnonzero(allocation.totals < target)):
-            self._cover(allocation, stage, target, _NOISE)
-        if self._penalty(allocation, target) > allowed:
+            self._cover(allocation, stage, target, noise)
+        if allocation.totals.min() < target and self._penalty(allocation, target) > allowed:
             allocation.free, allocation.totals, allocation.by_stage = before
 
     def _cover(self, allocation: Allocation, stage: int, target: float, noise: float) -> None:
@@ -97,10 +113,14 @@ class _Search:
             places = problem.limits[stage] - len(allocation.by_stage[stage])
             if np.isfinite(places):
                 cost = np.where(rates >= min(lack / places, rates[0]), cost, np.inf)
-            cost += noise * prices.min() * self._random.normal(size=len(options))
+            cost += (
+                noise
+                * (prices.min() if noise < 1 else prices.max())
+                * self._random.normal(size=len(options))
+            )
             allocation.add(options[cost.argmin()])
         allocation.trim(stage, target)
 
     def _penalty(self, allocation: Allocation, target: float) -> float:
-        lack = np.maximum(target - allocation.totals, 0).sum()
-        return float(3 * lack + self._prices[allocation.mapping].sum()) / target
+        lack = np.maximum(target - allocation.totals, 0) @ self._urgency
+        return float(lack + self._prices[allocation.mapping].sum()) / target
