@@ -14,6 +14,10 @@ from spikeloom_cluster._mpi import rank
 from spikeloom_cluster._pipeline.pipeline import Pipeline
 from spikeloom_cluster._pipeline.stage import Stage
 from spikeloom_cluster._pipeline.station import this_instance
+from spikeloom_cluster._sweeps.accounts import compare_runs
+from spikeloom_cluster._sweeps.job import emit
+from spikeloom_cluster._sweeps.record import runs
+from spikeloom_cluster._sweeps.sweep import sweep
 
 __all__ = [
     "Configuration",
@@ -22,11 +26,15 @@ __all__ = [
     "Plan",
     "Server",
     "Stage",
+    "compare_runs",
+    "emit",
     "map_pipeline",
     "profile",
     "rank",
     "read_configurations",
     "read_servers",
+    "runs",
+    "sweep",
     "this_instance",
     "write_configurations",
 ]

@@ -1,0 +1,1 @@
+"""Resumable sweeps of a function over parameters and seeds, and the record of each."""

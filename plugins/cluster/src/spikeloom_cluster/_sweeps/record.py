@@ -1,0 +1,129 @@
+"""A run's numbered folder, and what it says about the run."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import spikeloom as sl
+from spikeloom.files import read_text, replacing
+from spikeloom_cluster._sweeps.agenda import Agenda
+from spikeloom_cluster._sweeps.grid import Grid
+from spikeloom_cluster._sweeps.journal import Journal
+from spikeloom_cluster._sweeps.lock import is_locked
+from spikeloom_cluster._sweeps.table import Table, table_of
+from spikeloom_cluster._sweeps.values import decoded
+
+RECORD, JOURNAL, LOG = "run.json", "results.log", "output.log"
+_FORMAT, _VERSION = "spikeloom run", 1
+_START = {"time": str, "message": str, "command": list, "packages": dict, "uncommitted": bool}
+Folder = str | os.PathLike[str]
+
+
+@dataclass
+class Record:
+    """One run of a sweep. `starts` has the facts of its first start and of each restart.
+
+    `status` is "running", "done", "failed" (some jobs did), "interrupted" or "killed".
+    """
+
+    folder: Path
+    name: str
+    message: str
+    status: str
+    _grid: Grid = field(repr=False)
+    _code: dict[str, str] = field(repr=False)
+    starts: list[dict[str, Any]] = field(repr=False, default_factory=list)
+
+    @property
+    def number(self) -> int:
+        return int(self.folder.name)
+
+    @property
+    def parameters(self) -> Any:
+        """The values of each parameter, or the list of points."""
+        return decoded(self._grid.parameters)
+
+    @property
+    def seeds(self) -> list[int] | None:
+        return self._grid.seeds
+
+    @property
+    def commit(self) -> str | None:
+        """The commit of the last start, if its code was in a Git repository."""
+        return self.starts[-1].get("commit")
+
+    @property
+    def packages(self) -> dict[str, str]:
+        """The version of Python and of each package, at the last start."""
+        return dict(self.starts[-1]["packages"])
+
+    def table(self) -> Table:
+        """Return the results so far. Nothing is run."""
+        journal = Journal(self.folder / JOURNAL)
+        return table_of(Agenda(self._grid, journal.successes), journal.failures, self.folder)
+
+
+def runs(folder: Folder = "runs") -> list[Record]:
+    """Return the records in `folder`, the oldest first. One that is damaged gives a warning."""
+    if not Path(folder).is_dir():
+        raise sl.FileError(f"There is no folder {folder}. Name the one that the sweep was given.")
+    records = []
+    for number in numbers_in(Path(folder)):
+        try:
+            if (Path(folder, str(number)) / RECORD).exists():
+                records.append(read_record(folder, number))
+        except sl.FileError as error:
+            sl.warn(f"{error} The run is left out.")
+    return records
+
+
+def numbers_in(folder: Path) -> list[int]:
+    names = (each.name for each in folder.iterdir())
+    return sorted(int(name) for name in names if name.isdecimal() and name == str(int(name)))
+
+
+def read_record(folder: Folder, number: int) -> Record:
+    path = Path(folder, str(number), RECORD).absolute()
+    if not path.exists():
+        raise sl.FileError(f"There is no run {number} in {folder}. See 'spikeloom runs'.")
+    text = read_text(path)
+    try:
+        fields = json.loads(text)
+        if fields["format"] == _FORMAT and fields["version"] != _VERSION:
+            raise sl.FileError(
+                f"{path} has version {fields['version']!r:.20}, but this spikeloom reads version "
+                f"{_VERSION}. Upgrade spikeloom-cluster."
+            )
+        grid = Grid(fields["parameters"], fields["seeds"], fields["by"])
+        texts = [str(fields[name]) for name in ("name", "message", "status")]
+        record = Record(
+            path.parent, texts[0], texts[1], texts[2], grid, dict(fields["code"]), fields["starts"]
+        )
+        typed = [
+            isinstance(start[n], kind) for start in record.starts for n, kind in _START.items()
+        ]
+        if not (typed and all(typed) and isinstance(record.parameters, dict | list)):
+            raise TypeError
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise sl.FileError(f"{path} is damaged, or is not the record of a run.") from None
+    if record.status == "running" and not is_locked(record.folder):
+        record.status = "killed"
+    return record
+
+
+def write_record(record: Record) -> None:
+    fields = {"format": _FORMAT, "version": _VERSION, "name": record.name}
+    fields |= {"message": record.message, "status": record.status, **asdict(record._grid)}
+    fields |= {"code": record._code, "starts": record.starts}
+    with replacing(record.folder / RECORD) as temporary:
+        temporary.write_text(json.dumps(fields, indent=1) + "\n")
+
+
+def changes(old: Record, new: Record) -> list[str]:
+    """Name what makes the results of one no results of the other."""
+    names = [name for name in new._code | old._code if old._code.get(name) != new._code.get(name)]
+    return old._grid.differences(new._grid) + [f"the code ({', '.join(names)})"] * bool(names)
