@@ -9,8 +9,10 @@ from sklearn.datasets import load_digits
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
 
 import spikeloom as sl
+from benchmarks.datasets import read_digits
 from spikeloom_inference import FeatureLearner
 from spikeloom_sim_reference import Reference
 
@@ -180,3 +182,17 @@ def test_a_pipeline_reads_small_digits():
     learner = FeatureLearner(kernel=4)
     model = make_pipeline(learner, StandardScaler(), LogisticRegression(max_iter=500))
     assert model.fit(rows[::2], labels[::2]).score(rows[1::2], labels[1::2]) > 0.88
+
+
+def test_learned_features_of_mnist_beat_raw_pixels_and_untrained_features(data):
+    digits = read_digits(data / "mnist", "train")
+    images, labels = digits.images[:1600] > 127, digits.labels[:1600]
+
+    def score(rows):
+        return SVC(C=10).fit(rows[:600], labels[:600]).score(rows[600:], labels[600:])
+
+    learned, untrained = (
+        score(FeatureLearner(ticks=500, passes=passes).fit(images[:600]).transform(images))
+        for passes in (2, 0)
+    )
+    assert learned > max(untrained, score(images.reshape(1600, -1))) + 0.005
