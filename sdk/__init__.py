@@ -1,5 +1,7 @@
 """Compose spiking algorithms like functions, and run them on any target."""
 
+from spikeloom.comparing._comparison import Comparison, Trial
+from spikeloom.comparing._trials import compare
 from spikeloom.core.brick import Brick, Converter, Delayed, Dimensions, Layout, LocalCircuit
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.codings import (
@@ -65,6 +67,7 @@ __all__ = [
     "Coding",
     "CodingError",
     "Command",
+    "Comparison",
     "Converter",
     "Cost",
     "Count",
@@ -109,11 +112,13 @@ __all__ = [
     "Target",
     "Terminal",
     "Traces",
+    "Trial",
     "Trigger",
     "UnknownNameError",
     "UnsupportedError",
     "Watch",
     "check",
+    "compare",
     "compile",
     "hookimpl",
     "installed",

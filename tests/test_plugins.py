@@ -101,6 +101,15 @@ def test_malformed_converter_or_target_stops_nothing(register, command):
     assert "sulking (no chip)" in command("plugins")[1]
 
 
+def test_plugin_for_another_hook_version_is_left_out_with_both_versions(register):
+    future = type("Future", (), {"SPIKELOOM_HOOK_VERSION": 2})
+    with pytest.warns(
+        sl.PluginWarning, match="version 2 of the hooks.*supports version 1. Upgrade"
+    ):
+        sl.installed().register(future, "under-test")
+    assert not sl.installed().plugins["under-test"].supplies
+
+
 def test_plugin_can_add_a_command(register, command):
     register(
         commands=[sl.Command("hello", "greet", "spikeloom hello", lambda _: None, lambda _: 7)]

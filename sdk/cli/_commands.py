@@ -1,7 +1,8 @@
-"""The commands that come with the core: plugins, run, check and compile."""
+"""The commands that come with the core: plugins, run, check, compare and compile."""
 
 from argparse import ArgumentParser, Namespace
 
+from spikeloom.cli._compare import COMPARE
 from spikeloom.cli._options import (
     add_circuit_arguments,
     add_format_arguments,
@@ -74,6 +75,7 @@ COMMANDS = [
         _check_arguments,
         _check,
     ),
+    COMPARE,
     Command(
         "compile",
         "write a target's own files for a circuit",

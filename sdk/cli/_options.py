@@ -29,8 +29,12 @@ def add_target_arguments(parser: ArgumentParser, *, running: bool = True) -> Non
         help="an option of the target; may be repeated",
     )
     if running:
-        parser.add_argument("--seed", type=int, default=0, help="for random neurons; default: 0")
-        parser.add_argument("--threads", type=int, default=1, help="default: 1")
+        add_seed_arguments(parser)
+
+
+def add_seed_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, help="for random neurons; default: 0")
+    parser.add_argument("--threads", type=int, default=1, help="default: 1")
 
 
 def chosen_target(arguments: Namespace) -> Target:
@@ -38,13 +42,8 @@ def chosen_target(arguments: Namespace) -> Target:
 
     In a process that does not lead the target's, the command prints nothing from here on.
     """
-    options = {}
-    for option in arguments.option:
-        name, equals, text = option.partition("=")
-        if not equals:
-            raise InputError(f"--option {option} has no value. Write it as NAME=VALUE.")
-        options[name.strip().replace("-", "_")] = _value(text.strip())
-    chosen = target(arguments.target, **options)
+    options = assignments(arguments.option, "--option")
+    chosen = target(arguments.target, **{k.replace("-", "_"): v for k, v in options.items()})
     if not chosen.leads:
         sys.stdout = sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
     return chosen
@@ -86,8 +85,12 @@ def add_circuit_arguments(parser: ArgumentParser, *, running: bool = True) -> No
     parser.add_argument("circuit", metavar="CIRCUIT", help="a saved circuit or a description")
     add_target_arguments(parser, running=running)
     if running:
-        parser.add_argument("--spikes", metavar="IN.csv", help="forced spikes: tick,neuron")
-        add_header_arguments(parser)
+        add_input_arguments(parser)
+
+
+def add_input_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--spikes", metavar="IN.csv", help="forced spikes: tick,neuron")
+    add_header_arguments(parser)
 
 
 def forced_spikes(arguments: Namespace, circuit: Circuit) -> SpikesLike | None:
@@ -95,6 +98,17 @@ def forced_spikes(arguments: Namespace, circuit: Circuit) -> SpikesLike | None:
     if arguments.spikes is None:
         return None
     return read_spikes(arguments.spikes, neurons=circuit.neuron_count, header=arguments.header)
+
+
+def assignments(texts: list[str], flag: str) -> dict[str, Any]:
+    """Return the values of a flag that takes NAME=VALUE and may be repeated."""
+    values = {}
+    for given in texts:
+        name, equals, text = given.partition("=")
+        if not equals:
+            raise InputError(f"{flag} {given} has no value. Write it as NAME=VALUE.")
+        values[name.strip()] = _value(text.strip())
+    return values
 
 
 def _value(text: str) -> object:

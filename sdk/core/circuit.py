@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from spikeloom.core import arguments
 from spikeloom.core.arguments import MAX_NEURONS, Floats, Ints, neuron_ids, whole_number
+from spikeloom.core.display import html_table
 from spikeloom.core.errors import CapacityError, InputError, unknown_name
 from spikeloom.core.memory import require_memory
 from spikeloom.core.models import MODULATION
@@ -281,6 +282,17 @@ class Circuit:
             f", inputs {list(self.inputs)}, outputs {list(self.outputs)}" if self.outputs else ""
         )
         return f"<Circuit: {self.neuron_count:,} neurons, {self.synapse_count:,} synapses{ports}>"
+
+    def _repr_html_(self) -> str:
+        bricks, models = self.neurons.brick, self.neurons.model
+        kinds = bricks.index.astype(np.int64) * len(models.values) + models.index
+        firsts, group, neurons = np.unique(kinds, True, True, True)[1:]
+        synapses = np.bincount(group, self.fan_in())
+        rows = [
+            [bricks[first] or "", models[first], f"{count:,}", f"{int(ending):,}"]
+            for first, count, ending in zip(firsts, neurons, synapses, strict=True)
+        ]
+        return html_table(repr(self)[1:-1], [["brick", "model", "neurons", "synapses to"], *rows])
 
     def _with_tables(self, neurons: Neurons, synapses: Synapses) -> Circuit:
         """Return a copy with other values for the same neurons, and other synapses."""

@@ -1,13 +1,16 @@
 """What a run takes on its target."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from spikeloom.core.arguments import Ints
 from spikeloom.core.circuit import Circuit
+from spikeloom.core.display import html_table, with_prefix
+
+_UNITS = {"time": "s", "energy": "J"}
 
 
 class BrickCost(NamedTuple):
@@ -22,9 +25,10 @@ class BrickCost(NamedTuple):
 class Cost:
     """Every figure is counted on `target`, except those that `estimated` names.
 
-    `estimated` maps a figure's name to the source of the estimate. `energy` is in joules, or None
-    if the target has no model of it. `synaptic_events` counts each spike once for each synapse
-    that it leaves by. `resources` holds the target's own figures, such as cores or cycles.
+    `estimated` maps a figure's name to the source of the estimate. `energy` is in joules and `time`
+    in seconds on the hardware, or None if the target has no model of it. `synaptic_events` counts
+    each spike once for each synapse that it leaves by. `resources` holds the target's own figures,
+    such as cores or cycles.
     """
 
     target: str
@@ -34,23 +38,43 @@ class Cost:
     synaptic_events: int
     ticks: int
     energy: float | None = None
+    _: KW_ONLY
+    time: float | None = None
     resources: Mapping[str, float] = field(default_factory=dict)
-    estimated: Mapping[str, str] = field(default_factory=dict)
-    bricks: Mapping[str, BrickCost] = field(default_factory=dict)
+    estimated: Mapping[str, str] = field(default_factory=dict, repr=False)
+    bricks: Mapping[str, BrickCost] = field(default_factory=dict, repr=False)
+
+    def figures(self) -> dict[str, float]:
+        """Return every figure that it has by name, the `resources` among them."""
+        names = ("neurons", "synapses", "spikes", "synaptic_events", "ticks", *_UNITS)
+        own = {name: value for name in names if (value := getattr(self, name)) is not None}
+        return {**own, **self.resources}
 
     @property
     def source(self) -> str:
         """Where the figures come from, in a sentence or a few."""
-        estimates = "".join(f" The {k} is estimated: {v}." for k, v in self.estimated.items())
-        return f"Counted on {self.target}.{estimates}"
+        return " ".join([f"Counted on {self.target}.", *estimates(self)])
 
     def __str__(self) -> str:
-        names = ("neurons", "synapses", "spikes", "synaptic_events", "ticks")
-        figures = {**{name: getattr(self, name) for name in names}, **self.resources}
-        parts = [f"{value:,} {name.replace('_', ' ')}" for name, value in figures.items()]
-        if self.energy is not None:
-            parts.append(f"energy {self.energy:.3g} J")
+        figures = self.figures()
+        parts = [f"{v:,} {k.replace('_', ' ')}" for k, v in figures.items() if k not in _UNITS]
+        parts += [f"{k} {with_prefix(figures[k], u)}" for k, u in _UNITS.items() if k in figures]
         return f"{', '.join(parts)}\n{self.source}"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ["figure", self.target],
+            *([k.replace("_", " "), shown(k, v)] for k, v in self.figures().items()),
+        ]
+        return html_table("Cost", rows, [self.source])
+
+
+def shown(name: str, value: float) -> str:
+    return with_prefix(value, _UNITS[name]) if name in _UNITS else f"{value:,}"
+
+
+def estimates(cost: Cost) -> list[str]:
+    return [f"The {k.replace('_', ' ')} is estimated: {v}." for k, v in cost.estimated.items()]
 
 
 class Sizes:

@@ -2,7 +2,8 @@
 
 Each is called once, when spikeloom first looks something up, and returns what the plugin supplies.
 Where two plugins use one name, the first keeps it and the user is warned. A plugin's module should
-import quickly, and load heavy dependencies on first use.
+import quickly, and load heavy dependencies on first use. It may state the version of the hooks that
+it was written for, as `SPIKELOOM_HOOK_VERSION = 1`, which is also the default.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from spikeloom.core.models import LearningRule, NeuronModel
     from spikeloom.core.target import Target
 
+VERSIONS = (1,)
 hookimpl = pluggy.HookimplMarker("spikeloom")
 _hookspec = pluggy.HookspecMarker("spikeloom")
 

@@ -16,6 +16,7 @@ from spikeloom.core.circuit import Circuit
 from spikeloom.core.codings import Alarm
 from spikeloom.core.cost import Cost
 from spikeloom.core.disk import PathLike
+from spikeloom.core.display import html_table
 from spikeloom.core.errors import CodingError, InputError, LinkError, UnsupportedError, unknown_name
 from spikeloom.core.machine import Machine, Progress, Record
 from spikeloom.core.spikes import Spikes
@@ -46,6 +47,10 @@ class Result(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return f"Result({self._values})"
+
+    def _repr_html_(self) -> str:
+        values = ([name, np.array2string(np.asarray(v), threshold=60)] for name, v in self.items())
+        return html_table("Result", [["output", "value"], *values], str(self.cost).splitlines())
 
 
 class ProgramMachine:

@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 _Item = TypeVar("_Item")
 
 
+class _WrongVersion(Exception):
+    pass
+
+
 class Catalogue(dict[str, _Item]):
     """Things of one kind by name. An unknown name is an error that offers the nearest."""
 
@@ -75,8 +79,14 @@ class Registry:
         try:
             supplied = _ask(load())
         except (Exception, SystemExit) as error:
-            plugin.problem = f"{type(error).__name__}: {error}"
             origin = f" ({plugin.origin})" if plugin.origin else ""
+            if isinstance(error, _WrongVersion):
+                plugin.problem = str(error)
+                return [
+                    f"The plugin {plugin.name!r}{origin} was left out. {error}. "
+                    "Upgrade spikeloom, or install a release of the plugin that suits it."
+                ]
+            plugin.problem = f"{type(error).__name__}: {error}"
             return [
                 f"The plugin {plugin.name!r}{origin} is broken and was left out: "
                 f"{plugin.problem}. Mend, update or uninstall it."
@@ -97,6 +107,11 @@ class Registry:
 
 def _ask(plugin: object) -> list[tuple[str, str, Any]]:
     """Call one plugin's hooks, on a manager of its own so that its faults touch no other."""
+    if (version := getattr(plugin, "SPIKELOOM_HOOK_VERSION", 1)) not in hooks.VERSIONS:
+        raise _WrongVersion(
+            f"It was written for version {version!r} of the hooks, but this spikeloom supports "
+            f"version {', '.join(map(str, hooks.VERSIONS))}"
+        )
     manager = pluggy.PluginManager("spikeloom")
     manager.add_hookspecs(hooks)
     manager.register(plugin)

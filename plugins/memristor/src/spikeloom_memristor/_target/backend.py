@@ -88,8 +88,12 @@ class TiledBackend(sl.Backend):
         return replace(
             counted,
             energy=volts**2 * siemens * seconds,
+            time=counted.ticks * seconds,
             resources=resources | {name: counts[name] for name in ("row_pulses", "conversions")},
-            estimated={"energy": _ENERGY_SOURCE.format(volts, seconds * 1e9)},
+            estimated={
+                "time": "one read of all tiles a tick, without the periphery",
+                "energy": _ENERGY_SOURCE.format(volts, seconds * 1e9),
+            },
         )
 
     def spike_counts(self) -> Ints:

@@ -94,8 +94,13 @@ class ChipBackend(sl.Backend):
         return replace(
             counted,
             energy=watts * ticks * power.SECONDS_A_TICK,
+            time=ticks * power.SECONDS_A_TICK,
             resources={**self._size, **activity, "power_mW": round(watts * 1e3, 4)},
-            estimated={"power_mW": power.SOURCE, "energy": "that power for the chip ticks"},
+            estimated={
+                "power_mW": power.SOURCE,
+                "time": "a chip tick lasts 1 ms",
+                "energy": "that power for that time",
+            },
         )
 
     def twin(self) -> sl.Backend:

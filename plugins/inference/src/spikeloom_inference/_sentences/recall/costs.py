@@ -18,10 +18,12 @@ def total_cost(target: str, costs: Sequence[sl.Cost]) -> sl.Cost:
             bricks[name] = sl.BrickCost(neurons + own.neurons, synapses + own.synapses, spikes)
     resources = dict.fromkeys(name for cost in costs for name in cost.resources)
     energies = [cost.energy for cost in costs if cost.energy is not None]
+    times = [cost.time for cost in costs if cost.time is not None]
     return sl.Cost(
         target,
         **{name: sum(getattr(cost, name) for cost in costs) for name in _COUNTED},
         energy=sum(energies) if energies else None,
+        time=sum(times) if times else None,
         resources={name: _resource(name, costs) for name in resources},
         estimated={name: source for cost in costs for name, source in cost.estimated.items()},
         bricks=bricks,

@@ -1,0 +1,1 @@
+"""Runs one circuit or program on several targets. Users reach it as `spikeloom.compare`."""

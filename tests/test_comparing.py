@@ -1,0 +1,114 @@
+"""`compare`, with stand-ins whose differences from `reference` are known."""
+
+import csv
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import spikeloom as sl
+from spikeloom_algorithms import Sort
+from spikeloom_sim_reference import Reference
+
+
+class Deaf(Reference):
+    """Loses the synapses that end on the last neuron, and estimates its time."""
+
+    name = "deaf"
+
+    def __init__(self, tick=1e-3):
+        self.tick = tick
+
+    def check(self, circuit):
+        return sl.Fit("approximate", "The <last> neuron hears nothing.")
+
+    def load(self, circuit, **settings):
+        rest = sl.Share.of(circuit, range(circuit.neuron_count - 1)).circuit
+        backend = super().load(rest, **settings)
+        backend.cost = lambda cost, _: replace(
+            cost, time=cost.ticks * self.tick, resources={"cores": 2}, estimated={"time": "a guess"}
+        )
+        return backend
+
+
+class Refusing(Reference):
+    name = "refusing"
+
+    def check(self, circuit):
+        return sl.Fit("unsupported", "It is full.")
+
+
+class Crashing(Reference):
+    name = "crashing"
+
+    def load(self, circuit, **settings):
+        raise RuntimeError("no chip")
+
+
+@pytest.fixture
+def chain():
+    circuit = sl.Circuit()
+    ids = circuit.add("lif", 4, threshold=0.5, brick="<b>chain")
+    circuit.connect(ids[:-1], ids[1:])
+    return circuit
+
+
+def test_each_target_gets_its_verdict_agreement_and_marked_figures(chain):
+    table = sl.compare(chain, ticks=10, spikes=(0, 0), targets=[Deaf(), Refusing(), Crashing()])
+    assert [trial.agreement for trial in table.values()] == [1, 0.75, None, None]
+    rows = {line.split("  ")[0]: line.split()[1:] for line in str(table).splitlines()}
+    assert rows["verdict"] == ["exact", "approximate", "unsupported", "unsupported"]
+    assert (rows["agreement"], rows["time"], rows["cores"]) == (
+        ["100%", "75%"],
+        ["~10", "ms"],
+        ["2"],
+    )
+    for note in ("deaf: The <last>", "refusing: It is full.", "no chip", "estimated: a guess"):
+        assert str(table).count(note) == 1
+
+
+def test_a_program_agrees_by_its_values_and_targets_take_labels():
+    program = sl.Program()
+    program.output("y", Sort()(program.input("x", sl.Latency(high=9, shape=4))))
+    table = sl.compare(program, {"x": [7, 2, 5, 1]}, targets={"a": Deaf(), "b": "reference"})
+    assert {label: trial.agreement for label, trial in table.items()} == {
+        "reference": 1,
+        "a": 0.75,
+        "b": 1,
+    }
+    assert table["a"].result["y"].tolist() == [1, 2, 5, np.inf]
+
+
+def test_the_users_own_mistakes_are_raised(chain):
+    for arguments, message in [
+        ({}, "ticks="),
+        ({"ticks": 5, "spikes": (0, 9)}, "neuron"),
+        ({"ticks": 5, "targets": ["refrence"]}, "Did you mean"),
+    ]:
+        with pytest.raises(sl.InputError, match=message):
+            sl.compare(chain, **arguments)
+
+
+def test_the_command_prints_csv_takes_options_and_draws(chain, command, register, tmp_path):
+    register(targets=[Deaf])
+    sl.save(chain, "net.loom")
+    (tmp_path / "in.csv").write_text("0,0\n")
+    run = "compare", "net.loom", "--spikes", "in.csv", "--target", "deaf"
+    status, printed, _ = command(*run, "--option", "tick=0.5", "--csv", "--plot", "chart.png")
+    deaf = list(csv.DictReader(io.StringIO(printed)))[1]
+    assert (status, deaf["agreement"], deaf["time"], deaf["estimated"]) == (
+        0,
+        "0.75",
+        "50.0",
+        "time",
+    )
+    assert (tmp_path / "chart.png").read_bytes().startswith(b"\x89PNG")
+    assert command(*run, "--option", "other.tick=1")[0] == 2
+
+
+def test_names_stay_text_in_a_notebook(chain):
+    table = sl.compare(chain, ticks=5, targets=[Deaf()])
+    assert "&lt;last&gt;" in table._repr_html_()
+    assert "<td>&lt;b&gt;chain</td><td>lif</td><td>4</td><td>3</td>" in chain._repr_html_()
+    assert "<td>time</td><td>5 ms</td>" in table["deaf"].cost._repr_html_()
