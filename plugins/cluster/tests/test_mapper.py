@@ -163,6 +163,13 @@ def test_an_infeasible_mapping_names_the_stage_and_the_resource(needs, message):
         map_pipeline(stages, [Server("ash", 4, bandwidth=10, accelerators=1)])
 
 
+@pytest.mark.parametrize("method", ["search", "optimal", "slack"])
+def test_rates_far_apart_are_mapped(method):
+    stages = [Configuration("a", 1e12), Configuration("b", 1e-6)]
+    plan = map_pipeline(stages, [Server("ash", 4)], method=method)
+    assert plan.throughput == pytest.approx(3e-6)
+
+
 def test_a_hopeless_case_does_not_backtrack_for_ever():
     stages = [Configuration(f"s{at}", 1) for at in range(30)]
     with pytest.raises(sl.CapacityError, match="'s20' does not fit"):

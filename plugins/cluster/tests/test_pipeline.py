@@ -91,15 +91,27 @@ def test_a_strict_plan_keeps_tasks_on_its_links():
     assert taken <= {(ids[link.source], ids[link.consumer]) for link in plan.links}
 
 
+def test_a_slow_first_call_does_not_idle_a_converging_instance():
+    warm = set()
+
+    def cold(parts):
+        time.sleep(0.002 if warm else 0.3)
+        warm.add(True)
+
+    work = Stage(lambda _: time.sleep(0.002), name="work", converge=True, variants={"cold": cold})
+    plan = Plan([Instance("range"), Instance("work"), Instance("work", variant="cold")])
+    results = Pipeline(Stage(range, fork=True), work).stream([1] * 200, plan=plan)
+    list(results)
+    assert results.report.calls[2] > 20
+
+
 def test_a_stalled_stage_stops_the_reading_of_items():
-    release, source = threading.Event(), itertools.count()
-    read = []
+    source, read = itertools.count(), []
 
     def stalled(item):
         if item == 0:
             time.sleep(0.3)
             read.append(next(source))
-            release.set()
         return item
 
     with Pipeline(same, stalled, queue=2, window=10_000).stream(source) as results:

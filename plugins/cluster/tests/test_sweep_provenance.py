@@ -73,6 +73,15 @@ def test_an_edit_that_cannot_change_results_keeps_them(study, old, new):
     assert study(old, new).usage.jobs == 0
 
 
+def test_a_web_of_objects_is_walked_once(tmp_path):
+    web = [[] for _ in range(30)]
+    for each in web:
+        each += web
+    with ThreadPoolExecutor(1) as executor:
+        tables = [sweep(lambda: len(web), executor=executor, folder=tmp_path) for _ in range(2)]
+    assert [each.usage.jobs for each in tables] == [1, 0]
+
+
 def test_an_unfinished_run_takes_changes_only_when_asked(study):
     with pytest.warns(sl.SpikeloomWarning, match="failed"):
         study(grid=[1, "x"])
@@ -87,6 +96,7 @@ def test_an_unfinished_run_takes_changes_only_when_asked(study):
 def test_a_finished_run_is_repeated_for_a_new_message_or_on_request(study):
     calls = [{"message": "one"}, {"message": "one"}, {}, {"message": "two"}, {"resume": False}]
     assert [study(**each).folder.name for each in calls] == list("11123")
+    assert len(runs()[0].starts) == 1
 
 
 def test_a_restart_with_other_packages_warns(study):

@@ -37,7 +37,9 @@ class Problem:
         for name, most in limits.items():
             if name not in self.stages:
                 raise sl.unknown_name("stage", name, self.stages)
-            self.limits[self.stages.index(name)] = _arguments.whole(most, f"The limit of {name!r}")
+            self.limits[self.stages.index(name)] = _arguments.whole(
+                most, f"The limit of {name!r}", most=MAX_INSTANCES
+            )
 
         needs, self.capacity = amounts(configurations), amounts(servers)
         self.suits = np.array([[each.suits(one) for one in servers] for each in configurations])

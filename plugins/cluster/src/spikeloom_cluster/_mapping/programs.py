@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from spikeloom_cluster._mapping.problem import Floats, Problem
 
 _INFEASIBLE = 2
+_AMPLE = 1e5  # No mapping is this many times as fast as the slowest stage's best instance.
 
 
 class Rows(NamedTuple):
@@ -44,7 +45,9 @@ def rows_of(problem: Problem) -> Rows:
     )
     use.eliminate_zeros()
     shape = (stages, len(columns))
-    rates = csr_array((problem.rate / unit, (problem.stage, columns)), shape=shape)
+    rates = csr_array(
+        (np.minimum(problem.rate / unit, _AMPLE), (problem.stage, columns)), shape=shape
+    )
     members = csr_array((np.ones(len(columns)), (problem.stage, columns)), shape=shape)
     return Rows(rates, members, use, unit)
 

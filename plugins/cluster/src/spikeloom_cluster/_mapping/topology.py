@@ -38,7 +38,7 @@ class Tree:
         """Return a maximum flow, in which no instance passes more than its rate."""
         import networkx as nx
 
-        graph, unit = nx.DiGraph(), max(self._rates) * 2.0**-40  # Whole numbers keep it exact.
+        graph, unit = nx.DiGraph(), min(self._rates) * 2.0**-40  # Whole numbers keep it exact.
         for at, rate in enumerate(self._rates):
             graph.add_edge(2 * at, 2 * at + 1, capacity=round(rate / unit))
         graph.add_edges_from((2 * source + 1, 2 * consumer) for source, consumer in self.pairs)

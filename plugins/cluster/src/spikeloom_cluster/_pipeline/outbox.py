@@ -48,6 +48,10 @@ class Outbox:
     def add(self, task: Task, when_sent: Callable[[], None] | None = None) -> None:
         self._waiting.append((task, when_sent))
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._waiting
+
     def has_room(self) -> bool:
         return not self._waiting and bool(self._free())
 
@@ -120,5 +124,7 @@ class Outbox:
         if not homes:
             return None
         home = min(homes, key=loads.wait)
+        if loads.given[home] > 2 * routes.workers[home]:  # One bad time must not idle another.
+            home = next((each for each in homes if not loads.given[each]), home)
         loads.given[home] += 1
         return home

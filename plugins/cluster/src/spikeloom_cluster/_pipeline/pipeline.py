@@ -17,7 +17,8 @@ class Pipeline:
     """Stages in a row, each a `Stage` or a plain function.
 
     An instance holds at most `queue` tasks for each of its workers from each sender. At most
-    `window` items are under way; the default is 8 for each worker, and at least 32.
+    `window` items are under way; the default is 8 for each worker and at least 32, or more
+    where a plan has very slow instances.
 
     >>> words = Pipeline(Stage(str.split, fork=True), len, Stage(sum, converge=True))
     >>> words.run(["to be or not", "", "to be"])
@@ -70,7 +71,7 @@ class Pipeline:
         if wire and wire.rank:
             return Stream(Process(self.stages, plan, self._queue, wire), plan, None)
         source = iterator_of(items)
-        window = self._window or max(32, 8 * sum(each.workers for each in plan.instances))
+        window = self._window or _default_window(plan)
         process = Process(self.stages, plan, self._queue, wire)
         return Stream(process, plan, process.add_head(source, window))
 
@@ -93,6 +94,13 @@ def iterator_of(items: Iterable[Any]) -> Iterator[Any]:
         return iter(items)
     except TypeError:
         raise sl.InputError(f"items must be a list or an iterable, not {items!r:.40}.") from None
+
+
+def _default_window(plan: Plan) -> int:
+    """It must also cover the items that overtake those in the slowest instance's queue."""
+    throughput = plan.throughput or 0.0
+    overtaking = max((e.workers + 2) * throughput / (e.rate or 1.0) for e in plan.instances)
+    return max(32, 8 * sum(each.workers for each in plan.instances), min(int(overtaking), 1024))
 
 
 def _named_apart(given: Iterable[Stage | Function]) -> tuple[Stage, ...]:

@@ -19,6 +19,7 @@ from spikeloom_cluster._pipeline.wire import Wire
 
 _SWITCH_SECONDS = 2e-4
 _GRACE_SECONDS = 1.0
+_OCCUPIED_SECONDS = 0.05
 
 
 class Process:
@@ -96,16 +97,25 @@ class Process:
         return {at: use for each in ranks for at, use in each.items()}
 
     def _take_events(self, wait: bool) -> int:
-        """MPI cannot wake a thread, so a rank looks for letters about as often as they come."""
-        expected = max(time.monotonic() - self._last_news, 6 * self._pace)
         try:
-            event = self._events.get(wait, _mpi.pause_after(expected) if self._wire else 1.0)
+            event = self._events.get(wait, self._pause())
         except Empty:
             return 0
         event()
         for _ in range(more := self._events.qsize()):
             self._events.get()()
         return 1 + more
+
+    def _pause(self) -> float:
+        """MPI cannot wake a thread, so a rank looks for letters about as often as they come."""
+        if self._wire is None:
+            return 1.0
+        occupied = all(
+            each.has_backlog and each.outbox.is_empty for each in self._stations.values()
+        )
+        if self._stations and occupied and not self._wire.needs_attention:
+            return _OCCUPIED_SECONDS  # No letter could change what it does next.
+        return _mpi.pause_after(max(time.monotonic() - self._last_news, 6 * self._pace))
 
     def _deliver(self) -> None:
         while True:

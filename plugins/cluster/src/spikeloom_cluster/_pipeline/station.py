@@ -78,6 +78,10 @@ class Station:
         else:  # A part must not keep its place, or the rest of its group might never get one.
             self._free_place(sender)
 
+    @property
+    def has_backlog(self) -> bool:
+        return not self._calls.empty()
+
     def stop(self) -> None:
         self._stopped = True
         for _ in self.threads:
@@ -97,7 +101,7 @@ class Station:
 
     def _finish(self, call: _Call, results: list[Task], seconds: float) -> None:
         self.calls, self.busy = self.calls + 1, self.busy + seconds
-        weight = max(_SMOOTHING, 1 / self.calls)
+        weight = max(_SMOOTHING, 1 / max(self.calls - 1, 1))  # The first may have loaded a model.
         self._seconds += weight * (max(seconds, 1e-6) / len(self.threads) - self._seconds)
         self._parts += weight * (call.parts - self._parts)
         if call.forker is not None:

@@ -10,6 +10,7 @@ from spikeloom_cluster._mapping.plan import Plan
 from spikeloom_cluster._pipeline.tasks import HEAD, Letter
 
 _LETTERS, _STOP = 0, 1
+_SHORT = 2**16
 
 
 class Wire:
@@ -30,6 +31,11 @@ class Wire:
 
     def is_here(self, address: int) -> bool:
         return self._ranks[address] == self.rank
+
+    @property
+    def needs_attention(self) -> bool:
+        """Whether a long message is under way, which moves only while MPI is called."""
+        return bool(self._receiving) or any(len(data) > _SHORT for _, data in self._sending)
 
     def post(self, letter: Letter) -> None:
         self._unsent[self._ranks[letter.recipient]].append(letter)

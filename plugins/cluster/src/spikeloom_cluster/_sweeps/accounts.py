@@ -58,7 +58,7 @@ def compare_runs(first: Record, second: Record) -> str:
         for name in facts[0] | facts[1]
         if facts[0].get(name) != facts[1].get(name)
     ]
-    changed = " and ".join(changes(first, second))
+    changed = changes(first, second)
     lines = [f"Changed: {changed}." if changed else "The parameters and the code are the same."]
     if rows:
         lines += [

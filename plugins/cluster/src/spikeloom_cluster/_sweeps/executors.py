@@ -1,5 +1,6 @@
 """The pools that jobs run on."""
 
+import importlib.util
 import os
 import signal
 import sys
@@ -36,6 +37,8 @@ def name_of(executor: object) -> str:
     if isinstance(executor, str):
         if executor not in NAMES:
             raise sl.unknown_name("executor", executor, NAMES)
+        if executor == "dask" and not importlib.util.find_spec("distributed"):
+            raise sl.UnsupportedError("This needs Dask. Run: pip install distributed")
         return executor
     if isinstance(executor, type) or not hasattr(executor, "submit"):
         raise sl.InputError(
@@ -124,11 +127,7 @@ def _follow(parent: int) -> None:
 @contextmanager
 def _dask(workers: int) -> Iterator[Any]:
     """Start a cluster that only this computer can reach."""
-    try:
-        import distributed
-    except ImportError:
-        raise sl.UnsupportedError("This needs Dask. Run: pip install distributed") from None
-    dask: Any = distributed
+    dask = importlib.import_module("distributed")
     with (
         dask.LocalCluster(
             host="127.0.0.1",

@@ -34,7 +34,7 @@ def fingerprint(**functions: Any) -> dict[str, str]:
     walk = _Walk({*SCRIPTS, *(getattr(core(each), "__module__", "") for each in given.values())})
     for role, each in given.items():
         walk.add(f"the {role}", each)
-    return walk.digests
+    return walk.finish()
 
 
 def core(function: Any) -> Any:
@@ -46,29 +46,44 @@ def core(function: Any) -> Any:
 
 class _Walk:
     def __init__(self, own_modules: set[str]) -> None:
-        self.digests: dict[str, str] = {}
+        self._digests: dict[str, str] = {}
         self._own, self._modules = own_modules, set[str]()
-        self._above: set[int] = set()
+        self._seen: dict[
+            int, tuple[object, str]
+        ] = {}  # The object is held so its id stays its own.
+        self._named: dict[str, object] = {}
+        self._pending: list[str] = []
+        self._depth = 0
 
     def add(self, name: str, value: object) -> None:
-        if name not in self.digests:
-            self.digests[name] = ""
-            above, self._above = self._above, set()
-            self.digests[name] = self._digest(value)
-            self._above = above
+        while self._named.get(name, value) is not value:  # Two modules use the name.
+            name += "'"
+        if name not in self._named:
+            self._named[name] = value
+            self._pending.append(name)
+
+    def finish(self) -> dict[str, str]:
+        while self._pending:
+            name = self._pending.pop()
+            self._digests[name] = self._digest(self._named[name])
+        return self._digests
 
     def _digest(self, value: object) -> str:
         if value is None or isinstance(value, bool | int | float | complex | np.generic):
             return hex(value) if type(value) is int else repr(value)
         if isinstance(value, str | bytes):
             return _hash(repr(value).encode())
-        if id(value) in self._above or len(self._above) > _DEPTH:
+        if self._depth > _DEPTH:
             return "..."
-        self._above.add(id(value))
-        try:
-            return _hash(" ".join(map(self._digest, self._parts(value))).encode())
-        finally:
-            self._above.remove(id(value))
+        if id(value) not in self._seen:
+            self._seen[id(value)] = value, "..."  # A cycle ends here.
+            self._depth += 1
+            self._seen[id(value)] = (
+                value,
+                _hash(" ".join(map(self._digest, self._parts(value))).encode()),
+            )
+            self._depth -= 1
+        return self._seen[id(value)][1]
 
     def _parts(self, value: Any) -> list[Any]:
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
@@ -97,7 +112,9 @@ class _Walk:
     def _definition(self, value: FunctionType | type) -> list[Any]:
         if value.__module__ not in self._own:
             self._add_module(value.__module__ or "")
-            return [value.__module__, value.__qualname__, getattr(value, "__wrapped__", None)]
+            users = f"the module {str(value.__module__).partition('.')[0]}" in self._digests
+            made = _closure(value) if users and isinstance(value, FunctionType) else None
+            return [value.__module__, value.__qualname__, getattr(value, "__wrapped__", None), made]
         if isinstance(value, type):
             members = {n: v for n, v in vars(value).items() if n not in _CLASS_BOOKKEEPING}
             return [value.__bases__, members]
@@ -106,11 +123,7 @@ class _Walk:
                 self._add_module(name)
             elif name in value.__globals__:
                 self.add(name, value.__globals__[name])
-        cells = []
-        for cell in value.__closure__ or ():
-            with suppress(ValueError):  # It may be empty.
-                cells.append(cell.cell_contents)
-        return [value.__code__, value.__defaults__, value.__kwdefaults__, cells]
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, _closure(value)]
 
     def _add_module(self, name: str) -> None:
         """Add the whole package of a module of the user's, and those that it imports."""
@@ -120,11 +133,19 @@ class _Walk:
         self._modules.add(package)
         if not (sources := [path.read_bytes() for path in _users_files(package)]):
             return
-        self.digests[f"the module {package}"] = _hash(b"\0".join(sources))
+        self._digests[f"the module {package}"] = _hash(b"\0".join(sources))
         for source in sources:
             for one, several in _IMPORT.findall(source):
                 for words in (one or several).decode().split(","):
                     self._add_module("".join(words.split()[:1]))
+
+
+def _closure(function: FunctionType) -> list[Any]:
+    values = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # It may be empty.
+            values.append(cell.cell_contents)
+    return values
 
 
 def _names_in(code: CodeType) -> Iterator[tuple[str, str]]:

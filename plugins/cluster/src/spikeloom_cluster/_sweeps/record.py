@@ -123,7 +123,10 @@ def write_record(record: Record) -> None:
         temporary.write_text(json.dumps(fields, indent=1) + "\n")
 
 
-def changes(old: Record, new: Record) -> list[str]:
-    """Name what makes the results of one no results of the other."""
+def changes(old: Record, new: Record) -> str:
+    """Name what makes the results of one no results of the other, or return ""."""
     names = [name for name in new._code | old._code if old._code.get(name) != new._code.get(name)]
-    return old._grid.differences(new._grid) + [f"the code ({', '.join(names)})"] * bool(names)
+    # A name that only one of them uses merely follows from a change in its user.
+    names = [n for n in names if n == "the reducer" or (n in old._code and n in new._code)] or names
+    found = old._grid.differences(new._grid) + [f"the code ({', '.join(names)})"] * bool(names)
+    return " and ".join(filter(None, [", ".join(found[:-1]), *found[-1:]]))

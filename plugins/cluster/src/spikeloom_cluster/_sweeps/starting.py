@@ -26,7 +26,7 @@ def earlier_run(root: Path, new: Record, resume: bool | int, allow_changes: bool
         old = read_record(root, resume)
         if (changed := changes(old, new)) and not allow_changes:
             raise sl.InputError(
-                f"Since run {resume}, {' and '.join(changed)} changed. Start a new run, or keep "
+                f"Since run {resume}, {changed} changed. Start a new run, or keep "
                 "its results all the same with allow_changes=True (--allow-changes)."
             )
         return old
@@ -41,7 +41,7 @@ def earlier_run(root: Path, new: Record, resume: bool | int, allow_changes: bool
             return None if old.status == "done" and new.message not in told else old
     if named:
         old = named[-1]
-        news = f"Since run {old.number}, {' and '.join(changes(old, new))} changed"
+        news = f"Since run {old.number}, {changes(old, new)} changed"
         if old.status in ("done", "running"):
             print(f"{news}, so this is a new run.", file=sys.stderr)
         else:
@@ -70,7 +70,6 @@ def started(
         )
     try:
         if old is not None:
-            _warn_of_packages(old, new)
             new.name, new.message, new.starts = old.name, old.message, old.starts + new.starts
         _write_start(new, files)
         if old is None:
@@ -102,7 +101,7 @@ def _numbered(folder: Path) -> Path:
                 raise
 
 
-def _warn_of_packages(old: Record, new: Record) -> None:
+def warn_of_packages(old: Record, new: Record) -> None:
     before, now = old.packages, new.packages
     changed = [f"{n} {before[n]} to {now[n]}" for n in before if now.get(n, before[n]) != before[n]]
     if changed:

@@ -17,11 +17,13 @@ from spikeloom_cluster._sweeps.fingerprint import core, fingerprint
 from spikeloom_cluster._sweeps.grid import GridLike, checked_grid
 from spikeloom_cluster._sweeps.job import packed
 from spikeloom_cluster._sweeps.journal import Journal
-from spikeloom_cluster._sweeps.record import JOURNAL, LOG, Folder, Record, write_record
+from spikeloom_cluster._sweeps.record import JOURNAL, LOG, Folder, Record, changes, write_record
 from spikeloom_cluster._sweeps.runner import Runner
-from spikeloom_cluster._sweeps.starting import earlier_run, started
+from spikeloom_cluster._sweeps.starting import earlier_run, started, warn_of_packages
 from spikeloom_cluster._sweeps.surroundings import surroundings
 from spikeloom_cluster._sweeps.table import Table, Usage, table_of
+
+_NO_USE = Usage(0, 0, 0.0, 0.0)
 
 
 def sweep(
@@ -69,7 +71,11 @@ def sweep(
         code = fingerprint(function=function, reducer=reduce)
         new = Record(root, core(function).__name__, message, "running", checked, code, [facts])
         try:
-            old = earlier_run(root, new, resume, allow_changes)
+            if old := earlier_run(root, new, resume, allow_changes):
+                warn_of_packages(old, new)
+                if not changes(old, new) and (table := _finished_table(old)) is not None:
+                    _report(old, table)
+                    return table
             with started(root, new, old, files) as record:
                 table = _carry_on(record, function, reduce, chosen, workers, retries)
         except OSError as error:
@@ -84,6 +90,16 @@ def sweep(
     return table
 
 
+def _finished_table(record: Record) -> Table | None:
+    """A run with nothing left is only read, so that its record stays that of its results."""
+    if record.status != "done":
+        return None
+    agenda = Agenda(record._grid, Journal(record.folder / JOURNAL).successes)
+    table = table_of(agenda, {}, record.folder)
+    table.usage = _NO_USE
+    return None if agenda.due else table
+
+
 def _carry_on(
     record: Record,
     function: Callable[..., Any],
@@ -94,7 +110,7 @@ def _carry_on(
 ) -> Table:
     try:
         journal = Journal(record.folder / JOURNAL)
-        agenda, usage = Agenda(record._grid, dict(journal.successes)), Usage(0, 0, 0.0, 0.0)
+        agenda, usage = Agenda(record._grid, dict(journal.successes)), _NO_USE
         if agenda.due:
             with executors.opened(executor, workers) as pool:
                 runner = Runner(agenda, journal, record.folder / LOG, retries)

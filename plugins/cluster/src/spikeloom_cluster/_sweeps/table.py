@@ -35,7 +35,7 @@ class Failure:
 
 @dataclass(frozen=True)
 class Usage:
-    """Of one start of a sweep: the `jobs` that it ran, and the seconds that they kept `busy`."""
+    """Of one start: the `jobs` that it ran, reducers included, and the `busy` seconds in them."""
 
     jobs: int
     workers: int
@@ -51,8 +51,9 @@ class Usage:
         if not self.jobs:
             return "nothing was left to run"
         return (
-            f"{self.jobs:,} ran in {self.seconds:,.1f} s, on {self.workers} "
-            f"worker{'s' * (self.workers != 1)} busy {self.utilisation:.0%} of the time"
+            f"{self.jobs:,} call{'s' * (self.jobs != 1)} in {self.seconds:,.1f} s, "
+            f"on {self.workers} worker{'s' * (self.workers != 1)} "
+            f"busy {self.utilisation:.0%} of the time"
         )
 
 
