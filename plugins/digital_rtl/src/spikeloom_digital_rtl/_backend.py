@@ -27,7 +27,6 @@ class ChipBackend(sl.Backend):
         self._settings, self._configuration = design.settings, design.configuration.copy()
         self._count = design.circuit.neuron_count
         self._fan_out = np.bincount(design.circuit.synapses.pre, minlength=self._count)
-        self._has_warned = False
 
     @abstractmethod
     def run(self, job: sl.Job, currents: Amounts) -> sl.Spikes:
@@ -62,7 +61,7 @@ class ChipBackend(sl.Backend):
             before = self.read_counters()["saturations"]
             spikes = self.run(job, self._in_steps(job.currents))
             if self.read_counters()["saturations"] > before:
-                self.warn_of_saturation()
+                sl.warn(self.saturation_warning, sl.ApproximationWarning)
             return spikes
 
     def reset(self) -> None:
@@ -187,26 +186,21 @@ class ChipBackend(sl.Backend):
             )
         return ticks, neurons, steps.astype(np.int64)
 
-    def warn_of_saturation(self) -> None:
-        """An exact fit has promised more, so it warns in every such run, and others only once."""
-        if self._has_warned and not self._is_exact:
-            return
-        self._has_warned, design = True, self.design
-        flagged, what = np.flatnonzero(self.read_status()["has_saturated"]), "The potential of"
+    @cached_property
+    def saturation_warning(self) -> str:
+        """It stays the same, so that Python shows it once for a loop of runs."""
+        design = self.design
+        flagged, what = np.flatnonzero(self.read_status()["has_saturated"]), "the potential of"
         if not flagged.size:
             synapses = design.circuit.synapses
-            rows, what = synapses.learning(), "A weight into"
+            rows, what = synapses.learning(), "a weight into"
             flagged = synapses.post[rows[np.argsort(-abs(self.read_weights(rows)))]].astype(int)
         elif self._configuration["learns_bias"][flagged[0]]:
-            what = "The potential or the intrinsic weight of"
+            what = "the potential or the intrinsic weight of"
         wider = f" or use bits={2 * design.hardware.bits}" if design.hardware.bits < 32 else ""
-        sl.warn(
-            f"{what} {design.describe(flagged[0])} saturated at the edge of its format, "
-            f"{design.hardware.format(design.fraction[flagged[0]])}, so spikes may differ from "
-            f"reference's. The cost counts saturations. Scale the neuron's numbers down{wider}.",
-            sl.ApproximationWarning,
+        return (
+            "Numbers saturated in this run, so spikes may differ from reference's; the cost counts "
+            f"them. Among this machine's first was {what} {design.describe(flagged[0])}, whose "
+            f"format is {design.hardware.format(design.fraction[flagged[0]])}. Scale the neuron's "
+            f"numbers down{wider}."
         )
-
-    @cached_property
-    def _is_exact(self) -> bool:
-        return not verdict.approximations(self.design)

@@ -36,4 +36,4 @@ class Hardware:
     def format(self, fraction: int) -> str:
         """Name a format and its range, as in "4.4 (-8 to 7.9375)"."""
         low, high = -self.limit / 2**fraction, (self.limit - 1) / 2**fraction
-        return f"{self.bits - fraction}.{fraction} ({low:.10g} to {high:.10g})"
+        return f"{self.bits - fraction}.{fraction} ({low:.12g} to {high:.12g})"

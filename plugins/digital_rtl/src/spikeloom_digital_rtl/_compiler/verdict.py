@@ -19,11 +19,11 @@ def judge(circuit: sl.Circuit, hardware: Hardware) -> sl.Fit:
         design = Design(circuit, hardware)
     except sl.UnsupportedError as refusal:
         return sl.Fit("unsupported", str(refusal))
-    changes = approximations(design)
+    changes = _approximations(design)
     return sl.Fit("approximate" if changes else "exact", [*changes, *_ranges(design)])
 
 
-def approximations(design: Design) -> list[str]:
+def _approximations(design: Design) -> list[str]:
     reasons: dict[str, str] = {}
     for change in design.changes:
         reasons = of_settings(design, change) | reasons

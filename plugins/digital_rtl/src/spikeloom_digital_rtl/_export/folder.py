@@ -63,7 +63,7 @@ def _expected(design: Design, job: sl.Job) -> dict[str, bytes]:
     counters = {name: np.array([count]) for name, count in model.read_counters().items()}
     counts = np.vstack([words.COUNTERS.pack(counters), words.READ_REGISTERS.pack(model.registers)])
     if counters["saturations"][0]:
-        model.warn_of_saturation()
+        sl.warn(model.saturation_warning, sl.ApproximationWarning)
     spikes = port.hex_lines((np.sort(ticks << 32 | senders), 64))
     return {
         "expected_spikes.hex": spikes + _NO_MORE_SPIKES,

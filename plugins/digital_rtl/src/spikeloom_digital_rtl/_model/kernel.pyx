@@ -13,6 +13,7 @@ cdef extern from "running.h" nogil:
     ctypedef struct loom_route: pass
     ctypedef struct loom_registers: pass
     ctypedef struct loom_counters: pass
+    ctypedef struct loom_simple: pass
     ctypedef struct loom_core:
         int64_t axons
 
@@ -35,7 +36,9 @@ cdef extern from "running.h" nogil:
         int64_t *fresh_until
         int64_t *spike_counts
         loom_core *core
+        loom_simple *simple
         int64_t *arriving
+        int64_t *fired
         uint8_t *awake
         uint8_t *forced
         int64_t in_flight, awake_count, awaited, recorded
@@ -103,13 +106,15 @@ cdef class Kernel:
         chip.spike_counts = <int64_t *>_start(state["spike_counts"], 8)
 
         cores = np.zeros(chip.cores * sizeof(loom_core) // 8, np.int64)
-        arriving = np.zeros(chip.neurons, np.int64)
+        simple = np.zeros(chip.neurons * sizeof(loom_simple) // 8, np.int64)
+        arriving, fired = np.zeros((2, chip.neurons), np.int64)
         flags = np.zeros((2, chip.neurons + 8), np.uint8)
         self.job.room = chip.somas + 2**16
         self.recording = np.empty((2, self.job.room), np.int64)
-        self.held = wiring, configuration, dict(state), cores, arriving, flags
+        self.held = wiring, configuration, dict(state), cores, simple, arriving, fired, flags
         chip.core = <loom_core *>_start(cores, 8)
-        chip.arriving = <int64_t *>_start(arriving, 8)
+        chip.simple = <loom_simple *>_start(simple, 8)
+        chip.arriving, chip.fired = <int64_t *>_start(arriving, 8), <int64_t *>_start(fired, 8)
         chip.awake, chip.forced = <uint8_t *>_start(flags[0], 1), <uint8_t *>_start(flags[1], 1)
         chip.recorded_ticks = <int64_t *>_start(self.recording[0], 8)
         chip.recorded_neurons = <int64_t *>_start(self.recording[1], 8)

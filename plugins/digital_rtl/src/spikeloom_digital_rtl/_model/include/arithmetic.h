@@ -15,6 +15,8 @@ static void loom_fill_tables(void) {
     for (int i = 0; i < 1024; i++) loom_quantiles[i] = (uint16_t)(65536.0 * log(2048.0 / (2048 - i)) / log(2.0));
 }
 
+LOOM_INLINE int64_t loom_max(int64_t a, int64_t b) { return a > b ? a : b; }
+
 LOOM_INLINE int64_t loom_clamp(int64_t value, int64_t low, int64_t high) {
     return value < low ? low : value > high ? high : value;
 }

@@ -51,7 +51,8 @@ typedef struct {
     int64_t *fresh_until, *spike_counts;
 
     loom_core *core;
-    int64_t *arriving;
+    loom_simple *simple;
+    int64_t *arriving, *fired;
     uint8_t *awake, *forced; /* `awake` is padded to whole words. */
     int64_t in_flight, awake_count, taught_count, idle_cycles, work;
 
@@ -70,6 +71,7 @@ static void loom_refresh(loom_chip *chip) {
         range->count++;
         if (chip->places[n].after) range->full += !chip->configuration[n].plain;
         else range->last_cycles = loom_soma_cycles(chip->configuration[n].plain);
+        chip->simple[n] = loom_simplified(chip->configuration + n, chip->status + n);
         chip->awake[n] = n < chip->somas;
     }
     chip->awake_count = chip->somas;
@@ -176,34 +178,55 @@ static inline int64_t loom_gather(loom_chip *chip, int64_t tick) {
     return routing;
 }
 
-static inline int64_t loom_fire(loom_chip *chip, int64_t tick) {
+/* Steps the somas that are awake, and returns how many it has listed as `fired`. */
+static inline int64_t loom_evaluate(loom_chip *chip) {
     const int bits = (int)chip->bits;
-    int64_t routing = 0, awake = 0, evaluated = 0;
-    for (int64_t first = 0; first < chip->somas; first += 8) {
+    const int64_t somas = chip->somas;
+    const loom_simple *restrict const simple = chip->simple;
+    loom_status *const status = chip->status;
+    int64_t *restrict const arriving = chip->arriving, *restrict const fired = chip->fired;
+    uint8_t *restrict const awake = chip->awake, *restrict const forced = chip->forced;
+    int64_t count = 0, restless = 0, evaluated = 0;
+    for (int64_t first = 0; first < somas; first += 8) {
         uint64_t flags;
-        memcpy(&flags, chip->awake + first, 8);
+        memcpy(&flags, awake + first, 8);
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
         flags = __builtin_bswap64(flags);
 #endif
         for (; flags; flags &= flags - 1, evaluated++) {
-            const int64_t n = first + __builtin_ctzll(flags) / 8;
-            const int did = loom_step(chip->configuration + n, chip->status + n, chip->arriving[n], chip->forced[n], bits);
-            chip->arriving[n] = chip->forced[n] = 0;
-            awake += chip->awake[n] = !(did & LOOM_RESTS);
-            if (did & LOOM_SATURATED) chip->registers[chip->places[n].core].neuron_saturations++;
-            if (!(did & LOOM_FIRED)) continue;
-            chip->spike_counts[n]++;
-            routing += loom_send(chip, n, 0, tick);
-            if (chip->configuration[n].learns) loom_learn(chip, n, chip->core[chip->places[n].core].active, tick);
-            chip->awaited -= (chip->wanted[n] & LOOM_AWAITED) != 0;
-            if (chip->wanted[n] & LOOM_RECORDED) {
-                chip->recorded_ticks[chip->recorded] = tick;
-                chip->recorded_neurons[chip->recorded++] = n;
+            const int64_t n = first + (__builtin_ctzll(flags) >> 3);
+            const int did = simple[n].applies
+                                ? loom_step_simple(simple + n, status + n, arriving[n], forced[n], bits)
+                                : loom_step_any(chip->configuration + n, status + n, arriving[n], forced[n], bits);
+            arriving[n] = forced[n] = 0;
+            restless += awake[n] = !(did & LOOM_RESTS);
+            fired[count] = n;
+            count += did & LOOM_FIRED;
+            if (__builtin_expect(did & LOOM_SATURATED, 0)) {
+                status[n].has_saturated = 1;
+                chip->registers[chip->places[n].core].neuron_saturations++;
             }
         }
     }
-    chip->awake_count = awake;
-    chip->work += 4 * evaluated + routing;
+    chip->awake_count = restless;
+    chip->work += 4 * evaluated;
+    return count;
+}
+
+static inline int64_t loom_fire(loom_chip *chip, int64_t tick) {
+    const int64_t count = loom_evaluate(chip);
+    int64_t routing = 0;
+    for (int64_t i = 0; i < count; i++) {
+        const int64_t n = chip->fired[i];
+        chip->spike_counts[n]++;
+        routing += loom_send(chip, n, 0, tick);
+        if (chip->configuration[n].learns) loom_learn(chip, n, chip->core[chip->places[n].core].active, tick);
+        chip->awaited -= (chip->wanted[n] & LOOM_AWAITED) != 0;
+        chip->recorded_ticks[chip->recorded] = tick;
+        chip->recorded_neurons[chip->recorded] = n;
+        chip->recorded += chip->wanted[n] & LOOM_RECORDED;
+    }
+    chip->work += routing;
     return routing;
 }
 

@@ -19,8 +19,6 @@ typedef struct {
     int64_t count, full, last_cycles;
 } loom_range;
 
-LOOM_INLINE int64_t loom_max(int64_t a, int64_t b) { return a > b ? a : b; }
-
 LOOM_INLINE int64_t loom_soma_cycles(int64_t plain) { return plain ? LOOM_PLAIN_CYCLES : LOOM_FULL_CYCLES; }
 
 /* The beats of a range in which nothing learns. */
