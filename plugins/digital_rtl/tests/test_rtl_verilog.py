@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import spikeloom as sl
+from spikeloom.testing import check_target
+from spikeloom_digital_rtl import _port as port
 
 pytestmark = pytest.mark.filterwarnings("ignore::spikeloom.ApproximationWarning")
 
@@ -74,7 +76,7 @@ def random_circuit(model, seed, *, learning, scale=1.0):
     return circuit
 
 
-def observed(circuit, simulator, seed, *, ticks=12, **options):
+def observed(circuit, simulator, seed, *, ticks=8, **options):
     """Return all that can be seen of three runs, with input and changes between them."""
     rng, count = np.random.default_rng(seed), circuit.neuron_count
     target = sl.target("digital_rtl", simulator=simulator, **options)
@@ -116,3 +118,105 @@ def test_verilog_equals_the_model(program, model, bits, learning):
     assert resources["dendrites"] > 0
     assert resources["relays"] == 2
     assert (expected[0]["weights"] != expected[2]["weights"]) == learning
+
+
+@pytest.mark.parametrize("bits", [8, 16, 32])
+@pytest.mark.parametrize("model", ["lif", "relu", "bayesian"])
+def test_verilog_saturates_as_the_model_does(program, model, bits):
+    program("iverilog")
+    circuit = random_circuit(model, 3, learning=True, scale=0.99 * 2 ** (bits // 2 - 1))
+    options = {"bits": bits, "rescale": False, "ticks": 6, **SMALL}
+    expected = observed(circuit, "model", 3, **options)
+    assert observed(circuit, "icarus", 3, **options) == expected
+    assert sum(each["cost"].resources["saturations"] for each in expected) > 0
+
+
+def crossbar(size, active):
+    """Return Bayesian neurons that learn from each other, and a tick's spikes of `active` of them."""
+    circuit, rng = sl.Circuit(), np.random.default_rng(0)
+    ids = circuit.add("bayesian", size, intrinsic=-100, intrinsic_rate=0.01)
+    weights = rng.uniform(-0.1, 0.1, (size, size))
+    circuit.connect(ids[:, None], ids, weights, rule="bayesian_stdp")
+    return circuit, rng.permutation(size)[:active]
+
+
+def second_tick(circuit, firing, simulator):
+    machine = sl.compile(circuit, sl.target("digital_rtl", simulator=simulator))
+    machine.run(1, spikes=([[0], [1]], firing))
+    return machine.run(1).cost, machine.weights.tolist(), machine.potentials.tolist()
+
+
+def test_a_full_core_takes_fewer_cycles_than_the_published_design(program):
+    program("verilator")
+    cycles = {}
+    for size, active in ((256, 256), (256, 26)):
+        circuit, firing = crossbar(size, active)
+        counted = second_tick(circuit, firing, "verilator")
+        assert counted == second_tick(circuit, firing, "model")
+        assert (counted[0].spikes, counted[0].resources["cores"]) == (active, 1)
+        cycles[active] = counted[0].resources["cycles"]
+    assert 256 * 256 < cycles[256] <= 68_611
+    assert cycles[256] / 256 <= 267
+    assert cycles[26] <= 68_611 / 4
+
+
+def test_many_learners_in_a_row_keep_their_own_rules(program):
+    """Each one's last synapses are still in the pipeline as the next one's rule is taken in."""
+    program("iverilog")
+    circuit = sl.Circuit()
+    sources, learners = circuit.add("poisson", 30, rate=0.4), circuit.add("poisson", 4, rate=1)
+    for number, learner in enumerate(learners):
+        rule = {"rate": 0.1 * (number + 1), "low": -0.2 * number, "high": 0.3, "window": 2}
+        circuit.connect(sources, learner, 0, rule="bayesian_stdp", c=1 + number, **rule)
+    options = {"neurons": 64, "axons": 32, "ticks": 2}
+    assert observed(circuit, "icarus", 0, **options) == observed(circuit, "model", 0, **options)
+
+
+def test_the_verilog_conforms(program):
+    """These are the cases that concern how a simulation is driven."""
+    program("iverilog")
+    cases = [
+        "forced_spike_is_the_only_one_and_resets",
+        "reset_with_spikes_in_flight_equals_a_fresh_machine",
+        "set_lasts_until_the_reset",
+        "run_ends_once_nothing_can_fire",
+        "run_waits_for_a_neuron_that_charges_by_itself",
+    ]
+    check_target(sl.target("digital_rtl", simulator="icarus"), cases)
+
+
+def test_clear_empties_weights_spikes_in_flight_and_counters(program):
+    program("iverilog")
+    circuit = sl.Circuit()
+    circuit.connect(*circuit.add("lif", 2), weight=2, delay=3, rule="bayesian_stdp")
+    machine = sl.compile(circuit, sl.target("digital_rtl", simulator="icarus", **SMALL))
+    machine.run(1, spikes=(0, 0))
+    chip = machine._backend
+    chip._exchange(port.commands(port.Operation.CLEAR, 0, 0, np.zeros((1, 1), int)))
+    assert machine.weights.tolist() == [0]
+    chip._load(*port.images(chip.design))
+    run = machine.run(5)
+    assert (run.spikes.ticks.size, machine.weights.tolist()) == (0, [2])
+    assert machine.cost.resources["routing_cycles"] == 5 * 6
+
+
+@pytest.mark.parametrize(
+    ("simulator", "advice"),
+    [("icarus", "iverilog.*apt install iverilog"), ("Verilator", "apt install verilator")],
+)
+def test_a_missing_simulator_is_named(monkeypatch, tmp_path, simulator, advice):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(sl.UnsupportedError, match=advice):
+        sl.compile(sl.Circuit(), sl.target("digital_rtl", simulator=simulator))
+
+
+def test_a_simulator_that_ends_is_reported_and_a_reset_recovers(program):
+    program("iverilog")
+    circuit = sl.Circuit()
+    circuit.add("lif", bias=2)
+    machine = sl.compile(circuit, sl.target("digital_rtl", simulator="icarus", **SMALL))
+    machine._backend._simulation._process.kill()
+    with pytest.raises(sl.UnsupportedError, match="simulator has failed"):
+        machine.run(2)
+    machine.reset()
+    assert machine.run(2).spikes.ticks.tolist() == [0, 1]

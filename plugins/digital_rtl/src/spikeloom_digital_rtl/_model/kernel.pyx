@@ -13,7 +13,7 @@ cdef extern from "running.h" nogil:
     ctypedef struct loom_route: pass
     ctypedef struct loom_registers: pass
     ctypedef struct loom_counters: pass
-    ctypedef struct loom_simple: pass
+    ctypedef struct loom_quad: pass
     ctypedef struct loom_core:
         int64_t axons
 
@@ -36,12 +36,13 @@ cdef extern from "running.h" nogil:
         int64_t *fresh_until
         int64_t *spike_counts
         loom_core *core
-        loom_simple *simple
+        loom_quad *quads
         int64_t *arriving
+        int64_t *forced
         int64_t *fired
         uint8_t *awake
-        uint8_t *forced
-        int64_t in_flight, awake_count, awaited, recorded
+        uint8_t *simple
+        int64_t in_flight, stirring, awaited, recorded
         const uint8_t *wanted
         int64_t *recorded_ticks
         int64_t *recorded_neurons
@@ -59,8 +60,9 @@ cdef extern from "running.h" nogil:
     int LOOM_RESTS
     void loom_fill_tables()
     void loom_refresh(loom_chip *)
+    void loom_write_back(loom_chip *)
     int loom_run(loom_chip *, loom_job *)
-    int loom_step_any(const loom_configuration *, loom_status *, int64_t, int, int)
+    int loom_step(const loom_configuration *, loom_status *, int64_t, int, int)
 
 
 loom_fill_tables()
@@ -106,16 +108,16 @@ cdef class Kernel:
         chip.spike_counts = <int64_t *>_start(state["spike_counts"], 8)
 
         cores = np.zeros(chip.cores * sizeof(loom_core) // 8, np.int64)
-        simple = np.zeros(chip.neurons * sizeof(loom_simple) // 8, np.int64)
-        arriving, fired = np.zeros((2, chip.neurons), np.int64)
-        flags = np.zeros((2, chip.neurons + 8), np.uint8)
+        quads = np.zeros((chip.somas // 4 + 2) * sizeof(loom_quad) // 8, np.int64)
+        arriving, forced, fired = np.zeros((3, chip.neurons + 8), np.int64)
+        awake, simple = np.zeros((2, chip.neurons + 8), np.uint8)
         self.job.room = chip.somas + 2**16
         self.recording = np.empty((2, self.job.room), np.int64)
-        self.held = wiring, configuration, dict(state), cores, simple, arriving, fired, flags
-        chip.core = <loom_core *>_start(cores, 8)
-        chip.simple = <loom_simple *>_start(simple, 8)
-        chip.arriving, chip.fired = <int64_t *>_start(arriving, 8), <int64_t *>_start(fired, 8)
-        chip.awake, chip.forced = <uint8_t *>_start(flags[0], 1), <uint8_t *>_start(flags[1], 1)
+        self.held = wiring, configuration, dict(state), cores, quads, arriving.base, awake.base
+        chip.core, chip.quads = <loom_core *>_start(cores, 8), <loom_quad *>_start(quads, 8)
+        chip.arriving, chip.forced = <int64_t *>_start(arriving, 8), <int64_t *>_start(forced, 8)
+        chip.awake, chip.simple = <uint8_t *>_start(awake, 1), <uint8_t *>_start(simple, 1)
+        chip.fired = <int64_t *>_start(fired, 8)
         chip.recorded_ticks = <int64_t *>_start(self.recording[0], 8)
         chip.recorded_neurons = <int64_t *>_start(self.recording[1], 8)
         for core, axons in enumerate(wiring.axon_counts):
@@ -126,7 +128,7 @@ cdef class Kernel:
 
     @property
     def quiet(self):
-        return not (self.chip.awake_count or self.chip.in_flight)
+        return not (self.chip.stirring or self.chip.in_flight)
 
     def begin(self, end, spikes, currents, const uint8_t[::1] wanted, awaited, stop_when_quiet):
         self.input = spikes, currents, wanted
@@ -141,6 +143,7 @@ cdef class Kernel:
         cdef int done
         with nogil:
             done = loom_run(&self.chip, &self.job)
+            loom_write_back(&self.chip)
         return bool(done), self.recording[:, : self.chip.recorded].copy()
 
 
@@ -153,7 +156,7 @@ def all_rest(int bits, configuration, status):
     cdef Py_ssize_t neuron
     for neuron in range(min(len(configuration), len(status))):
         trial = states[neuron]
-        if not loom_step_any(settings + neuron, &trial, 0, 0, bits) & LOOM_RESTS:
+        if not loom_step(settings + neuron, &trial, 0, 0, bits) & LOOM_RESTS:
             return False
     return True
 

@@ -25,18 +25,18 @@ module loom_datapath #(
   localparam FRACTION = BITS / 2, LINE_BITS = BITS + 41 - FRACTION;
   localparam [31:0] HIGHEST = (BITS + 24) << 16;
 
-  // 2^x in the middle of each 256th of an octave, with 15 fraction bits.
-  function [15:0] mantissa_at(input integer index);
+  // 2^x in the middle of each 256th of an octave, without its leading 1.
+  function [14:0] mantissa_at(input integer index);
     /* verilator lint_off UNUSEDSIGNAL */
     integer value;
     /* verilator lint_on UNUSEDSIGNAL */
     begin
       value = $rtoi(32768.0 * $pow(2.0, (index + 0.5) / 256.0) + 0.5);
-      mantissa_at = value[15:0];
+      mantissa_at = value[14:0];
     end
   endfunction
 
-  reg [15:0] mantissas[0:255];
+  reg [14:0] mantissas[0:255];
   integer i;
   initial for (i = 0; i < 256; i = i + 1) mantissas[i] = mantissa_at(i);
 
@@ -58,13 +58,13 @@ module loom_datapath #(
   reg [4*32-1:0] offsets;
   reg [4:0] maps;
   reg [LINE_BITS-1:0] line;
-  reg [15:0] mantissa;
+  reg [14:0] mantissa;
   reg [5:0] octave;
 
   wire [31:0] late_offset = offsets[4*32-1-:32];
   wire [21:0] least = maps[4] ? low : 22'd0;
   wire [21:0] most = maps[4] ? high : HIGHEST[21:0];
-  wire [BITS+39:0] shifted = {{(BITS + 24) {1'b0}}, mantissa} << octave;
+  wire [BITS+39:0] shifted = {{(BITS + 24) {1'b0}}, 1'b1, mantissa} << octave;
   wire unused = &{1'b0, shifted[15:0]};
 
   always @(posedge clk)

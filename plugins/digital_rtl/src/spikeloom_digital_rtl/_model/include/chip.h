@@ -6,7 +6,7 @@
 #ifndef LOOM_CHIP_H
 #define LOOM_CHIP_H
 
-#include "soma.h"
+#include "quads.h"
 #include "timing.h"
 
 enum { LOOM_TO_AXON, LOOM_TO_FORCE, LOOM_TO_CURRENT };
@@ -51,10 +51,12 @@ typedef struct {
     int64_t *fresh_until, *spike_counts;
 
     loom_core *core;
-    loom_simple *simple;
-    int64_t *arriving, *fired;
-    uint8_t *awake, *forced; /* `awake` is padded to whole words. */
-    int64_t in_flight, awake_count, taught_count, idle_cycles, work;
+    /* These have room for whole groups of eight neurons. */
+    loom_quad *quads;
+    int64_t *arriving, *forced, *fired;
+    uint8_t *awake, *simple;
+
+    int64_t in_flight, stirring, taught_count, idle_cycles, work;
 
     const uint8_t *wanted;
     int64_t awaited, recorded, *recorded_ticks, *recorded_neurons;
@@ -64,6 +66,7 @@ typedef struct {
 
 /* Follows the configuration and the calendar, after the caller has changed them. */
 static void loom_refresh(loom_chip *chip) {
+    memset(chip->quads, 0, (chip->somas + 7) / 8 * 2 * sizeof(loom_quad));
     for (int64_t i = 0; i < chip->cores; i++) chip->core[i].dendrites = chip->core[i].somas = (loom_range){0};
     for (int64_t n = 0; n < chip->neurons; n++) {
         loom_core *const core = chip->core + chip->places[n].core;
@@ -71,10 +74,10 @@ static void loom_refresh(loom_chip *chip) {
         range->count++;
         if (chip->places[n].after) range->full += !chip->configuration[n].plain;
         else range->last_cycles = loom_soma_cycles(chip->configuration[n].plain);
-        chip->simple[n] = loom_simplified(chip->configuration + n, chip->status + n);
         chip->awake[n] = n < chip->somas;
+        chip->simple[n] = chip->awake[n] && loom_fill_lane(chip->quads + n / 4, n % 4, chip->configuration + n, chip->status + n);
     }
-    chip->awake_count = chip->somas;
+    chip->stirring = chip->somas;
     chip->in_flight = 0;
     for (int64_t row = 0; row < chip->delays; row++) chip->in_flight += chip->due[row];
     int64_t scan = 0, gather = 0, fire = 0;
@@ -84,6 +87,12 @@ static void loom_refresh(loom_chip *chip) {
         fire = loom_max(fire, loom_recall_cycles(&core->somas, 0));
     }
     chip->idle_cycles = scan + 2 * gather + fire + 4 * LOOM_PHASE_CYCLES + 2 * LOOM_ROUTING_CYCLES;
+}
+
+/* Brings the status up to date with the lanes. */
+static void loom_write_back(loom_chip *chip) {
+    for (int64_t n = 0; n < chip->somas; n++)
+        if (chip->simple[n]) chip->status[n].potential = chip->quads[n / 4].potential[n % 4];
 }
 
 /* Idle ticks can be so many that a count would overflow. It then stays at the largest. */
@@ -178,38 +187,44 @@ static inline int64_t loom_gather(loom_chip *chip, int64_t tick) {
     return routing;
 }
 
-/* Steps the somas that are awake, and returns how many it has listed as `fired`. */
-static inline int64_t loom_evaluate(loom_chip *chip) {
+/* Steps each group of eight somas in which one is awake, and returns how many it has listed as `fired`. */
+LOOM_VECTORISED static int64_t loom_evaluate(loom_chip *chip) {
     const int bits = (int)chip->bits;
-    const int64_t somas = chip->somas;
-    const loom_simple *restrict const simple = chip->simple;
-    loom_status *const status = chip->status;
-    int64_t *restrict const arriving = chip->arriving, *restrict const fired = chip->fired;
-    uint8_t *restrict const awake = chip->awake, *restrict const forced = chip->forced;
-    int64_t count = 0, restless = 0, evaluated = 0;
+    const int64_t somas = chip->somas, limit = (int64_t)1 << (bits - 1);
+    int64_t *restrict const arriving = chip->arriving, *restrict const forced = chip->forced;
+    int64_t *restrict const fired = chip->fired;
+    uint8_t *restrict const awake = chip->awake;
+    int64_t count = 0, stirring = 0, groups = 0;
     for (int64_t first = 0; first < somas; first += 8) {
-        uint64_t flags;
-        memcpy(&flags, awake + first, 8);
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-        flags = __builtin_bswap64(flags);
-#endif
-        for (; flags; flags &= flags - 1, evaluated++) {
-            const int64_t n = first + (__builtin_ctzll(flags) >> 3);
-            const int did = simple[n].applies
-                                ? loom_step_simple(simple + n, status + n, arriving[n], forced[n], bits)
-                                : loom_step_any(chip->configuration + n, status + n, arriving[n], forced[n], bits);
-            arriving[n] = forced[n] = 0;
-            restless += awake[n] = !(did & LOOM_RESTS);
-            fired[count] = n;
-            count += did & LOOM_FIRED;
-            if (__builtin_expect(did & LOOM_SATURATED, 0)) {
-                status[n].has_saturated = 1;
-                chip->registers[chip->places[n].core].neuron_saturations++;
-            }
+        uint64_t any, simple;
+        memcpy(&any, awake + first, 8);
+        if (!any) continue;
+        memcpy(&simple, chip->simple + first, 8);
+        int64_t did[8], all = 0;
+        for (int i = 0; i < 8; i += 4)
+            loom_step_quad(chip->quads + (first + i) / 4, arriving + first + i, forced + first + i, limit, did + i);
+        for (int64_t i = 0, n = first; any & ~simple && i < 8; i++, n++)
+            if (awake[n] > chip->simple[n])
+                did[i] = loom_step(chip->configuration + n, chip->status + n, arriving[n], (int)forced[n], bits);
+        memset(arriving + first, 0, sizeof did);
+        memset(forced + first, 0, sizeof did);
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; i++) {
+            awake[first + i] = did[i] < LOOM_RESTS;
+            fired[count] = first + i;
+            count += did[i] & LOOM_FIRED;
+            all |= did[i] ^ LOOM_RESTS;
         }
+        for (int i = 0; all & LOOM_SATURATED && i < 8; i++) {
+            if (!(did[i] & LOOM_SATURATED)) continue;
+            chip->status[first + i].has_saturated = 1;
+            chip->registers[chip->places[first + i].core].neuron_saturations++;
+        }
+        stirring |= all & LOOM_RESTS;
+        groups++;
     }
-    chip->awake_count = restless;
-    chip->work += 4 * evaluated;
+    chip->stirring = stirring;
+    chip->work += 32 * groups;
     return count;
 }
 

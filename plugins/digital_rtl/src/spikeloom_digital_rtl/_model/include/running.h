@@ -37,7 +37,7 @@ static int loom_run(loom_chip *chip, loom_job *job) {
         const int64_t tick = chip->counters->tick;
         const int64_t input = loom_next_input(&job->currents, loom_next_input(&job->spikes, job->end));
         if (chip->work > LOOM_WORK_BETWEEN_PAUSES || chip->recorded + chip->somas > job->room) return 0;
-        if (chip->awake_count || input <= tick || chip->due[tick & (chip->delays - 1)]) {
+        if (chip->stirring || input <= tick || chip->due[tick & (chip->delays - 1)]) {
             loom_take_input(chip, &job->spikes);
             loom_take_input(chip, &job->currents);
             loom_tick(chip);

@@ -15,30 +15,7 @@ LOOM_INLINE int loom_store(loom_status *s, int64_t value, int bits) {
     return s->potential != value;
 }
 
-/* The configuration of a neuron with no product, chance or refractory time, as most are. It is kept
- * small, and in the form of masks, since whether a neuron fires is a branch that cannot be foreseen. */
-typedef struct {
-    int64_t threshold, floor;
-    int32_t reset, drop;
-    int8_t applies, keeps, resets;
-} loom_simple;
-
-static inline loom_simple loom_simplified(const loom_configuration *c, const loom_status *s) {
-    const int applies = c->plain && c->chance == LOOM_ONE && !(c->refractory | s->silent | s->draw);
-    return (loom_simple){c->threshold, c->floored ? c->floor : INT64_MIN, (int32_t)c->reset, (int32_t)c->drop,
-                         (int8_t)applies, c->keep ? -1 : 0, c->subtracts ? 0 : -1};
-}
-
-LOOM_INLINE int loom_step_simple(const loom_simple *c, loom_status *s, int64_t arriving, int64_t forced, int bits) {
-    const int64_t u = loom_max(s->potential + s->bias + arriving, c->floor), fired = forced | (u > c->threshold);
-    const int64_t resets = -forced | (-fired & c->resets), left = (u - (c->drop & -fired)) & c->keeps;
-    const int saturated = loom_store(s, (c->reset & resets) | (left & ~resets), bits);
-    const int64_t again = loom_max(s->potential + s->bias, c->floor);
-    const int rests = (again <= c->threshold) & ((again & c->keeps) == s->potential);
-    return (int)fired * LOOM_FIRED | saturated * LOOM_SATURATED | rests * LOOM_RESTS;
-}
-
-static __attribute__((noinline)) int loom_step_any(const loom_configuration *c, loom_status *s, int64_t arriving, int forced, int bits) {
+static __attribute__((noinline)) int loom_step(const loom_configuration *c, loom_status *s, int64_t arriving, int forced, int bits) {
     const loom_status before = *s;
     const uint32_t random = loom_xorshift((uint32_t)s->generator);
     const int held = s->silent != 0;
