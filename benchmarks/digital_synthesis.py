@@ -26,7 +26,7 @@ ADDERS = ("$add", "$sub")
 def export(folder: Path, bits: int) -> None:
     """The circuit only sets the chip's parameters: one core, and delays of up to 64 ticks."""
     circuit = sl.Circuit()
-    circuit.connect(*circuit.add("lif", 2), delay=64)
+    circuit.connect(circuit.add("lif"), circuit.add("lif"), delay=64)
     sl.compile(circuit, sl.target("digital_rtl", bits=bits)).export(folder)
 
 
@@ -74,7 +74,9 @@ def on_ecp5(folder: Path) -> dict[str, str]:
 
 
 def main() -> int:
-    flags = argparse.ArgumentParser(description=__doc__)
+    flags = argparse.ArgumentParser(
+        description=__doc__, epilog="example: python -m benchmarks.digital_synthesis --bits 8"
+    )
     flags.add_argument("--bits", type=int, choices=(8, 16, 32), default=16)
     flags.add_argument("--no-fpga", action="store_true", help="only the quick, generic counts")
     flags.add_argument("--keep", type=Path, metavar="DIR", help="a folder for netlists and logs")

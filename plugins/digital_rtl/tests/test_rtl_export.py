@@ -2,6 +2,8 @@
 
 import csv
 import json
+import re
+import runpy
 import shutil
 import subprocess
 from pathlib import Path
@@ -146,7 +148,8 @@ def test_yosys_infers_memories_and_one_multiplier_and_no_latch(tmp_path, program
     assert "Replacing memory" not in printed
     cells = json.loads((tmp_path / "a.json").read_text())["modules"]["loom_chip"]["cells"]
     assert not any("latch" in cell["type"] for cell in cells.values())
-    assert all(".multiplier." in name for name, cell in cells.items() if cell["type"] == "$mul")
+    products = [name for name, cell in cells.items() if cell["type"] == "$mul"]
+    assert ["loom_multiplier.v" in name for name in products] == [True] * 4
     memories = {
         name.split(".", 3)[-1]: [
             int(cell["parameters"][key], 2) for key in ("SIZE", "WIDTH", "RD_PORTS", "WR_PORTS")
@@ -157,3 +160,10 @@ def test_yosys_infers_memories_and_one_multiplier_and_no_latch(tmp_path, program
     assert memories["weights.words"] == [256 * 256, 17, 2, 1]
     writable = sum(size * width for size, width, _, writes in memories.values() if writes)
     assert writable / 8 == machine.cost.resources["memory_bytes"] < 209_000
+
+
+def test_the_example_learns_and_exports(tmp_path, capsys):
+    runpy.run_path(str(Path(__file__).parents[3] / "examples/learning_chip.py"))["main"](tmp_path)
+    shares = re.findall(r"active in (\d+)% .* learned (\d+)%", capsys.readouterr().out)
+    assert [abs(int(true) - int(found)) < 8 for true, found in shares] == [True] * 3
+    assert (tmp_path / "testbench.v").exists()

@@ -263,7 +263,7 @@ def test_later_values_are_checked_like_the_first():
     machine = sl.compile(one(), rtl(bits=8))
     with pytest.raises(sl.UnsupportedError, match="bias or intrinsic weight 9 of neuron 0"):
         machine.set([0], bias=9, potential=1)
-    with pytest.raises(sl.InputError, match="currents into neuron 0 .* on tick 2"):
+    with pytest.raises(sl.InputError, match=r"currents into neuron 0 .* on tick 2"):
         machine.run(3, currents=([2, 2], 0, 40_000))
     assert (machine.tick, machine.potentials.tolist()) == (0, [0])
     with pytest.warns(sl.ApproximationWarning, match="reset is rounded .* at neuron 0"):

@@ -132,7 +132,7 @@ def test_verilog_saturates_as_the_model_does(program, model, bits):
 
 
 def crossbar(size, active):
-    """Return Bayesian neurons that learn from each other, and a tick's spikes of `active` of them."""
+    """Return Bayesian neurons that learn from each other, and `active` of them at random."""
     circuit, rng = sl.Circuit(), np.random.default_rng(0)
     ids = circuit.add("bayesian", size, intrinsic=-100, intrinsic_rate=0.01)
     weights = rng.uniform(-0.1, 0.1, (size, size))

@@ -47,7 +47,10 @@ def of_settings(design: Design, change: Change) -> dict[str, str]:
         if chosen.any():
             reasons[text] = text.format(_named(design, neurons[chosen]))
 
-    note(s["decay"] % 1 > 0, "The leak of {} is rounded to the nearest step on each tick.")
+    note(
+        s["decay"] % 1 > 0,
+        "The decay of {} has 16 bits, and what it leaves is rounded to a step on each tick.",
+    )
     note(
         (s["p"] % 1 > 0) | (s["spread"] + s["poisson"] + s["bayesian"] > 0),
         "The core's own generator, whose chances have 16 bits, draws for {}, so random spikes "

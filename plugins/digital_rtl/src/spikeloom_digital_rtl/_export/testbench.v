@@ -1,6 +1,7 @@
 // Loads the memory images through the chip's port, plays stimulus.hex, and compares every spike,
 // every neuron's status, every weight and the counters with the files expected_*.hex.
 // It ends with one line that begins with the verdict. With +waves it also writes waves.vcd.
+`ifndef SYNTHESIS
 module testbench;
   parameter BITS = 16;
   parameter CORES = 1;
@@ -202,3 +203,4 @@ module testbench;
     $finish;
   end
 endmodule
+`endif
