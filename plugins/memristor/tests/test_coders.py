@@ -160,6 +160,7 @@ def spoilt(value):
         (spoilt(np.nan), "no NaN or inf, but row 2, column 5 is nan"),
         (spoilt(np.inf), "no NaN or inf"),
         (np.ma.masked_equal(FEW, 1), "masked"),
+        (FEW + 1j, "Give real numbers.$"),
         (FEW[0], "Expected 2D array"),
         (FEW.reshape(-1, 8, 8), "dim 3"),
         (FEW[:0], "0 sample"),

@@ -36,7 +36,9 @@ def checked_samples(
     except (TypeError, ValueError) as error:
         kind = DataTypeError if isinstance(error, TypeError) else sl.InputError
         lines = str(error).strip().splitlines()
-        if lines[0].startswith("Expected 2D array"):  # The lines between print the array.
+        if lines[0].startswith("Complex data"):  # The other lines print the array.
+            lines = [lines[0] + ". Give real numbers."]
+        elif lines[0].startswith("Expected 2D array"):
             lines = [lines[0].rstrip(":") + ".", lines[-1]]
         raise kind("\n".join(lines)) from error
     if samples.dtype.kind not in "biuf":

@@ -20,7 +20,7 @@ _STEPS, _TEST_SAMPLES = 32, 2000
 
 def run(study: Study) -> None:
     stops, count = checkpoints(2 * len(study.samples.train)), len(study.coders)
-    figure, panels = new_figure(1, count, size=(1 + 4 * count, 3.8), sharey=True, squeeze=False)
+    figure, panels = new_figure(1, count, size=(1 + 4 * count, 3.8), squeeze=False)
     rows = []
     for axes, name in zip(panels.flat, study.coders, strict=True):
         for index, (title, rates) in enumerate(_SCHEDULES.items()):
