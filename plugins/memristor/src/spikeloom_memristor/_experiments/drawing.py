@@ -41,3 +41,4 @@ def plot_seeds(
     table = np.asarray(values)
     axes.errorbar(x, table.mean(0), table.std(0), fmt=f".{style}", c=colour, label=label, capsize=2)
     axes.grid(True, alpha=0.3)
+    axes.tick_params(which="minor", labelbottom=False)  # They collide on a short logarithmic axis.
