@@ -291,8 +291,27 @@ def test_a_cut_or_missing_file_is_refused(tmp_path):
         run_nir(path, [1], DT)
 
 
+@pytest.mark.parametrize("damage", ["heap", "type"])
+def test_damage_that_would_hang_or_crash_hdf5_is_refused(tmp_path, damage):
+    nir.write(path := tmp_path / "a.nir", chain([1], LIF))
+    content = bytearray(path.read_bytes())
+    if damage == "heap":
+        start = content.index(b"GCOL") + 16
+        content[start : start + 64] = bytes(64)
+    else:
+        content = content.replace(b"\x19\x01\x01\x00", b"\x19\xca\x01\x00")
+    path.write_bytes(content)
+    with pytest.raises(sl.FileError, match=r"garbled|neither numbers nor text"):
+        run_nir(path, [1], DT)
+
+
 def test_a_loop_without_neurons_is_refused():
     scale = nir.Scale(ONE)
     graph = graph_of("input>a a>b b>a b>c", input=nir.Input(ONE), a=scale, b=scale, c=LIF)
     with pytest.raises(sl.UnsupportedError, match="has no neuron node"):
         run_nir(graph, [1], DT)
+
+
+def test_a_graph_without_neurons_still_has_its_output():
+    graph = nir.NIRGraph.from_list(nir.Linear(2 * np.eye(2)))
+    assert run_nir(graph, [[0.5, 1]], DT, outputs=True)["output"].tolist() == [[1, 2]]

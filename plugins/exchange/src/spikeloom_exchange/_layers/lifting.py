@@ -191,9 +191,9 @@ def _populations(
     fault = f"is on a loop, but {format_name} gets only feed-forward circuits"
     refuse_neurons(circuit, looped, fault, "Save it as .nir, which has loops.")
     if loops and len(np.unique(family[rows])) == 1:
-        links = np.unique([depth[synapses.pre], depth[synapses.post], synapses.delay], axis=1)
+        links = _runs(depth[synapses.pre], depth[synapses.post], synapses.delay)
         merged = len(rows) ** 2 * len(np.unique(synapses.delay))
-        tangled = links.shape[1] > _MANY_LINKS and merged <= _FEW_WEIGHTS
+        tangled = merged <= _FEW_WEIGHTS and len(list(links)) > _MANY_LINKS
         depth = np.minimum(depth, 0 if tangled else _DEEPEST)
     return {
         _claim(f"layer{layer + 1}", taken): rows[members]

@@ -99,7 +99,7 @@ class _Part:
             )
 
     def run_all(self, history: History, steps: int) -> None:
-        lag = max(self._made.ticks[name] for name in self._made.ids)
+        lag = max((self._made.ticks[name] for name in self._made.ids), default=0)
         width = sum(signal.size for signal in self._given.values())
         stride = max(1, _CURRENTS_AT_ONCE // width if width else steps + lag)
         for first in range(0, steps + lag, stride):

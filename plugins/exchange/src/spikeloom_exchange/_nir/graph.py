@@ -2,7 +2,9 @@
 
 import json
 import math
+import mmap
 import os
+import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +20,7 @@ from spikeloom_exchange._stored import KEY, require_version
 
 _DEEPEST = 64
 _MOST_COMPRESSED = 1100  # Deflate cannot shrink data more than 1032 times.
+_HEAP, _ENTRY = b"GCOL\x01", struct.Struct("<H6xQ")
 PASSING = "(passing)"
 """The type that we give to the inputs and outputs of nested graphs."""
 
@@ -52,6 +55,8 @@ def _read_fields(path: Path) -> dict[str, Any]:
         raise sl.FileError(f"It cannot be read: {error.strerror}. Check the path.") from None
     try:
         with h5py.File(path, "r") as file:
+            if file.id.get_create_plist().get_sizes()[1] == 8:
+                _check_heaps(path)
             if not isinstance(file.get("node", getlink=True), h5py.HardLink):
                 raise sl.FileError("It is HDF5, but holds no NIR graph. Write it with nir.write.")
             size = _size(file["node"], set(), 0)
@@ -61,6 +66,21 @@ def _read_fields(path: Path) -> dict[str, Any]:
         raise sl.FileError(
             f"It is damaged or not a NIR file ({error!s:.120}). Export or copy it again."
         ) from None
+
+
+def _check_heaps(path: Path) -> None:
+    """HDF5 keeps text in heaps, and reads one for ever if an entry claims to take no room."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        start = -1
+        while 0 <= (start := data.find(_HEAP, start + 1)) <= len(data) - _ENTRY.size:
+            place = start + _ENTRY.size
+            end = min(start + _ENTRY.unpack_from(data, start)[1], len(data))
+            while place + _ENTRY.size <= end:
+                number, size = _ENTRY.unpack_from(data, place)
+                room = _ENTRY.size + -(-size // 8) * 8 if number else size
+                if not 0 < room <= end - place:
+                    raise OSError("its text is garbled")
+                place += room
 
 
 def _size(group: h5py.Group, seen: set[Any], depth: int) -> int:
@@ -76,6 +96,9 @@ def _size(group: h5py.Group, seen: set[Any], depth: int) -> int:
         if isinstance(item, h5py.Group):
             total += _size(item, seen, depth + 1)
         elif isinstance(item, h5py.Dataset):
+            # HDF5 crashes on data whose type is damaged.
+            if item.dtype.kind not in "biufS" and not h5py.check_string_dtype(item.dtype):
+                raise sl.FileError(f"{item.name!r} is neither numbers nor text. Export it again.")
             size = math.prod(item.shape or ()) * item.dtype.itemsize
             stored = 0 if item.external or item.is_virtual else item.id.get_storage_size()
             if item.external or item.is_virtual or size > max(2**20, _MOST_COMPRESSED * stored):

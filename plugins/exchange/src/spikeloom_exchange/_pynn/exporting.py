@@ -57,7 +57,10 @@ def to_pynn(
         raise sl.UnsupportedError(
             f"{backend!r:.80} is no PyNN backend with the cell IF_curr_delta. Try 'nest'."
         )
-    return PyNNNetwork(backend, description, ticks, forced)
+    try:
+        return PyNNNetwork(backend, description, ticks, forced)
+    except NotImplementedError as error:
+        raise sl.UnsupportedError(str(error)) from None
 
 
 def save_script(circuit: sl.Circuit, path: Path, *, timestep: float = 1.0) -> None:

@@ -36,6 +36,10 @@ class Network:
 
         # Brian2 tests a threshold one step after a spike arrives, so there a tick has two steps.
         lag = int("brian" in backend)
+        if lag and len(set(given["refractory"][is_cell])) > 1:
+            raise NotImplementedError(
+                "PyNN gives Brian2's cells one refractory time. Make them alike, or use nest."
+            )
         step, count = self._tick / (1 + lag), len(is_cell)
         # SpiNNaker's fixed-point neurons hear nothing unless they leak.
         most = 1 - (2.0**-10 if "naker" in backend else 1e-15)
@@ -144,7 +148,10 @@ def main(description: Mapping[str, Any]) -> None:
         sim = importlib.import_module(f"pyNN.{arguments.backend}")
     except ImportError as error:
         parser.error(f"{error}. Install PyNN and the backend {arguments.backend!r}.")
-    ticks, neurons = Network(sim, description, arguments.ticks, spikes).run()
+    try:
+        ticks, neurons = Network(sim, description, arguments.ticks, spikes).run()
+    except NotImplementedError as error:
+        parser.error(str(error))
     sim.end()
     outputs = [neuron for port in description["outputs"].values() for neuron in port["neurons"]]
     shown = np.isin(neurons, outputs) | (arguments.all or not outputs)
