@@ -4,6 +4,7 @@ SAVED_RUNS = $(wildcard .benchmarks/*/[0-9][0-9][0-9][0-9]_*.json)
 
 .PHONY: bench bench-peers bench-ranks bench-scale
 .PHONY: bench-features
+.PHONY: bench-pynn bench-onnx
 
 bench: $(INSTALLED)
 	$(BIN)/pytest benchmarks --benchmark-autosave $(if $(SAVED_RUNS),--benchmark-compare) \
@@ -25,8 +26,14 @@ bench-features: $(INSTALLED)
 bench-mapping bench-pipelines: bench-%: $(INSTALLED)
 	@$(BIN)/python -m benchmarks.$* $(ARGS)
 
+bench-pynn: $(INSTALLED) $(PEERS)/installed
+	@$(BIN)/python -m benchmarks.pynn_spikes --python $(PEERS)/bin/python $(ARGS)
+
+bench-onnx: $(INSTALLED)
+	@$(BIN)/python -m benchmarks.onnx_mnist $(ARGS)
+
 $(PEERS)/installed: benchmarks/peers/requirements.txt
-	@echo "Installing Brian2 and NEST into $(PEERS)." >&2
+	@echo "Installing Brian2, NEST and PyNN into $(PEERS)." >&2
 	@test -x $(PEERS)/bin/pip || $(PYTHON) -m venv $(PEERS)
 	@$(PEERS)/bin/pip install --quiet --requirement $< >&2
 	@touch $@
