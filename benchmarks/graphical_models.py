@@ -55,11 +55,11 @@ def words_and_pairs(rng: np.random.Generator) -> PairwiseModel:
 
 FAMILIES: dict[str, Family] = {
     "5 variables, all linked, σ = 1": complete(1),  # noqa: RUF001
-    "The same, σ = 3": complete(3),  # noqa: RUF001
-    "The same, σ = 1, 30% impossible": complete(1, 0.3),  # noqa: RUF001
+    "The same, 30% of pairs impossible": complete(1, 0.3),
     "3 x 3 ferromagnet, J = 2": grid(2, [1]),
     "3 x 3 spin glass, J = ±1": grid(1, [-1, 1]),
     "Words that must agree with pairs": words_and_pairs,
+    "5 variables, all linked, σ = 3": complete(3),  # noqa: RUF001
 }
 
 
@@ -98,8 +98,8 @@ def main() -> None:
         rng = np.random.default_rng(arguments.seed)
         models = [draw(rng) for _ in range(arguments.models)]
         for neuron in ("bayesian", "random_threshold"):
-            report.progress(f"{name}: {neuron}")
             rows.append({"Models": name, "Neuron": neuron, **measure(models, neuron)})
+            report.progress("; ".join(rows[-1].values()))
     print(report.markdown(rows, labels=2))
     report.save("graphical-models", {"rows": rows})
 

@@ -26,7 +26,7 @@ from spikeloom_inference import (
     complete_all,
 )
 
-TICKS = np.geomspace(200, 100_000, 28).round()
+TICKS = np.geomspace(100, 30_000, 30).round()
 NETWORKS: dict[str, dict[str, Any]] = {
     "Spikes, Bayesian neurons": {"neuron": "bayesian"},
     "Spikes, random-threshold neurons": {"neuron": "random_threshold"},
