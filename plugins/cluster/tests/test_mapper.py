@@ -244,6 +244,12 @@ def test_a_bad_table_is_refused_by_line(tmp_path, text, message):
         read_servers(tmp_path / "servers.csv")
 
 
+def test_a_row_of_totals_is_no_server(tmp_path):
+    (tmp_path / "servers.csv").write_text("name,threads\nash,2\nelm,4\nTotal,6\n")
+    with pytest.warns(sl.SpikeloomWarning, match="line 4: this row was taken for a total"):
+        assert read_servers(tmp_path / "servers.csv") == [Server("ash", 2), Server("elm", 4)]
+
+
 def test_a_host_file_takes_only_host_names(tmp_path):
     with pytest.raises(sl.InputError, match="cannot stand in a host file"):
         Plan([Instance("a", server="my server")]).write_hostfile(tmp_path / "hosts")

@@ -60,9 +60,14 @@ def _map(arguments: Namespace) -> None:
             raise sl.InputError(f"{path} is named twice, and would be overwritten. Name another.")
     if arguments.plot:
         picture_format(arguments.plot)
+    configurations = read_configurations(arguments.stages, header=arguments.header)
+    servers = read_servers(arguments.servers, header=arguments.header)
+    for server in servers:
+        if not any(each.suits(server) for each in configurations):
+            sl.warn(f"No stage runs on {server.name!r}, of the kind {server.kind!r}. Check that word.")
     plan = map_pipeline(
-        read_configurations(arguments.stages, header=arguments.header),
-        read_servers(arguments.servers, header=arguments.header),
+        configurations,
+        servers,
         method=arguments.method,
         limits=dict(map(_limit, arguments.limit)),
         seconds=arguments.seconds,

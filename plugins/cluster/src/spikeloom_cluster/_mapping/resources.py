@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
@@ -13,6 +14,7 @@ from spikeloom_cluster import _arguments
 from spikeloom_cluster._mapping.plan import PathLike
 
 RESOURCES = ("threads", "bandwidth", "accelerators")
+_TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
 _Row = TypeVar("_Row")
 
 
@@ -140,7 +142,11 @@ def _read(
     table, rows = read_table(path, columns, header=header), []
     if not len(table):
         raise table.error(f"there are no rows. Write {columns[0].name},{columns[1].name} on each.")
-    for at in range(len(table)):
+    count, names, values = len(table), table[columns[0].name], table[columns[1].name]
+    if count > 1 and _TOTAL.fullmatch(names[-1]) and math.isclose(values[-1], sum(values[:-1])):
+        count -= 1
+        sl.warn(str(table.error("this row was taken for a total, and left out.", count)))
+    for at in range(count):
         fields: dict[str, Any] = {column.name: table[column.name][at] for column in columns}
         numbers = {c.name: float(Decimal(fields[c.name])) for c in columns if c.kind == "number"}
         try:
