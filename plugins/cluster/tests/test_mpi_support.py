@@ -40,6 +40,12 @@ def test_a_rank_that_ends_early_leaves_none_waiting(ranks, ending, message):
     assert message in done.stderr
 
 
+def test_a_rank_that_fails_before_mpi_has_started_leaves_none_waiting(ranks):
+    done = ranks(2, script=START + "_mpi.rank() or 1 / 0\n_mpi.join()", check=False, timeout=60)
+    assert done.returncode == 1
+    assert "ZeroDivisionError" in done.stderr
+
+
 def test_a_waiting_rank_sleeps(ranks):
     script = START + (
         "_mpi.join()\nif _mpi.rank(): time.sleep(1)\nstart = time.process_time()\n_mpi.join()\n"

@@ -1,8 +1,10 @@
 """Loads MPI on first use, waits without spinning, and ends the whole job on one rank's error."""
 
 import atexit
+import faulthandler
 import functools
 import os
+import stat
 import sys
 import time
 import traceback
@@ -18,6 +20,7 @@ import spikeloom as sl
 _RANK_VARIABLES = ("PMI_RANK", "OMPI_COMM_WORLD_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK")
 _SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE")
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 1e-4, 1e-2
+_PATIENCE_SECONDS = 30
 _MISTAKE, _FAULT, _INTERRUPTED = 2, 1, 130
 
 
@@ -152,6 +155,24 @@ def _leave() -> None:
         _abort(_status(error))
     if _roll_call.cache_info().currsize:
         _someone_is_leaving(leaving=True)
+
+
+@atexit.register
+def _fail_before_start() -> None:
+    """Start MPI only to abort, since mpiexec.gforker would leave the others in MPI_Init."""
+    if "mpi4py.MPI" in sys.modules or (error := getattr(sys, "last_value", None)) is None:
+        return
+    line_to_launcher = _from_launcher(("PMI_FD",))
+    with suppress(
+        OSError, ValueError, sl.UnsupportedError
+    ):  # A rank's own children lack that line.
+        if line_to_launcher and stat.S_ISSOCK(os.fstat(line_to_launcher).st_mode) and size() > 1:
+            sys.stdout.flush()
+            # If the others never start MPI, this exits with status 1, even from within MPI_Init.
+            nowhere = os.open(os.devnull, os.O_WRONLY)
+            faulthandler.dump_traceback_later(_PATIENCE_SECONDS, file=nowhere, exit=True)
+            load()
+            _abort(_status(error))
 
 
 def _running() -> Any:

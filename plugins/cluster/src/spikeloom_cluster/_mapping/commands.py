@@ -64,7 +64,9 @@ def _map(arguments: Namespace) -> None:
     servers = read_servers(arguments.servers, header=arguments.header)
     for server in servers:
         if not any(each.suits(server) for each in configurations):
-            sl.warn(f"No stage runs on {server.name!r}, of the kind {server.kind!r}. Check that word.")
+            sl.warn(
+                f"No stage runs on {server.name!r}, of the kind {server.kind!r}. Check that word."
+            )
     plan = map_pipeline(
         configurations,
         servers,
