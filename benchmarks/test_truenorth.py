@@ -33,9 +33,10 @@ def full_chip():
     return chip
 
 
-def test_full_chip(benchmark, capsys, full_chip):
+@pytest.mark.parametrize("threads", [1, 2])
+def test_full_chip(benchmark, capsys, full_chip, threads):
     benchmark.group = "A full TrueNorth chip, 1,000 ticks"
-    simulator, plain = tn.Simulator(full_chip), PlainChip(full_chip)
+    simulator, plain = tn.Simulator(full_chip, threads=threads), PlainChip(full_chip)
     began = time.process_time()
     spikes = sum(int(plain.step().sum()) for _ in range(PLAIN_TICKS))
     plain_seconds = (time.process_time() - began) * TICKS / PLAIN_TICKS
@@ -46,9 +47,9 @@ def test_full_chip(benchmark, capsys, full_chip):
     seconds = []
 
     def run():
-        began = time.process_time()
+        began = time.perf_counter()
         simulator.run(TICKS)
-        seconds.append(time.process_time() - began)
+        seconds.append(time.perf_counter() - began)
 
     benchmark.pedantic(run, setup=simulator.reset, rounds=3)
     counts = simulator.counts
@@ -58,7 +59,8 @@ def test_full_chip(benchmark, capsys, full_chip):
     benchmark.extra_info["seconds of plain NumPy"] = plain_seconds
     with capsys.disabled():
         print(
-            f"\n{hertz:.1f} Hz, {synapses:.0f} synapses: {min(seconds):.2f} s. Plain NumPy: "
+            f"\n{hertz:.1f} Hz, {synapses:.0f} synapses, threads={threads}: "
+            f"{min(seconds):.2f} s. Plain NumPy: "
             f"{plain_seconds:.1f} s, from {PLAIN_TICKS} ticks, {plain_seconds / min(seconds):.0f} "
             "times as long."
         )

@@ -7,7 +7,13 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNELS = Path("src/spikeloom_truenorth/_kernels")
-FLAGS = ["-O3", "-ffp-contract=off", "-g0", *os.environ.get("SPIKELOOM_CFLAGS", "").split()]
+FLAGS = [
+    "-O3",
+    "-ffp-contract=off",
+    "-g0",
+    "-pthread",
+    *os.environ.get("SPIKELOOM_CFLAGS", "").split(),
+]
 
 extensions = [
     Extension(

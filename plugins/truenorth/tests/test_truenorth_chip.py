@@ -11,7 +11,7 @@ from benchmarks.truenorth_plain import PlainChip
 
 def random_chip(rng, cores, most, used=1.0):
     """Every mode that is not random. Only a share of the neurons is `used`."""
-    chip = tn.Chip.empty(np.argwhere(np.ones((9, 9)))[rng.permutation(81)[:cores]])
+    chip = tn.Chip.empty(np.argwhere(np.ones((30, 30)))[rng.permutation(900)[:cores]])
     chip.inclusive = bool(rng.integers(2))
     neurons, shape = chip.neurons.copy(), chip.neurons.shape
     chip.axon_types[:] = rng.integers(4, size=shape)
@@ -57,6 +57,18 @@ def test_all_deterministic_modes_equal_the_plain_model(seed, cores, most, used):
     assert np.array_equal(np.append(first, rest, axis=1), expected)
     assert np.array_equal(simulator.potentials, plain.potentials)
     assert simulator.counts["hops"] == chip.hops().ravel()[expected[1]].sum()
+
+
+@pytest.mark.filterwarnings("ignore:.*held at that limit")
+def test_threads_change_no_spike():
+    chip = random_chip(np.random.default_rng(3), 450, 4, used=0.1)
+    chip.neurons["mask"][:, 5] = 7
+    one, three = (tn.Simulator(chip, threads=n, record=np.arange(450 * 256)) for n in (1, 3))
+    for ticks in (1, 40):
+        assert np.array_equal(one.run(ticks), three.run(ticks))
+    assert np.array_equal(one.potentials, three.potentials)
+    assert one.counts == three.counts
+    assert one.counts["merged"] > 0
 
 
 def core_of(**fields):

@@ -19,7 +19,7 @@ def assert_exact(circuit, ticks, spikes):
     """Also in two runs, which must carry on from each other."""
     target = tn.TrueNorth()
     assert sl.check(circuit, target).verdict == "exact"
-    machine, compilation = sl.compile(circuit, target), target.map(circuit)
+    machine, compilation = sl.compile(circuit, target, threads=2), target.map(circuit)
     tn.validate(compilation.chip)
     runs = machine.run(ticks // 3, spikes=spikes), machine.run(ticks - ticks // 3)
     expected = sl.simulate(circuit, ticks, spikes=spikes)

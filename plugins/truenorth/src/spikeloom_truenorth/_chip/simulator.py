@@ -16,7 +16,7 @@ from spikeloom_truenorth._chip.validator import name_core, validate
 from spikeloom_truenorth._kernels.cores import Cores
 
 MAX_TICK = 2**62
-_SPIKES_A_PIECE = 2048
+_FEWEST_SPIKES_A_PIECE = 2048
 _NO_EVENTS = np.empty((3, 0), np.int64)
 
 
@@ -28,12 +28,14 @@ class Overflow(NamedTuple):
 class Engine:
     """A chip's state and the kernel, for a valid chip and for checked and sorted input."""
 
-    def __init__(self, chip: Chip, seed: int, probes: Ints) -> None:
+    def __init__(self, chip: Chip, seed: int, probes: Ints, threads: int) -> None:
+        self._threads = threads
         probed = np.zeros(len(chip) * SIDE, bool)
         probed[probes] = True
         self._settings = len(chip), seed, bool(chip.inclusive)
         self._fixed, self._first = tables.fixed_tables(chip, probed), tables.first_state(chip)
         self._most_a_tick = int(probed.sum())
+        self._spikes_a_piece = max(_FEWEST_SPIKES_A_PIECE, self._most_a_tick)
         self._take_own_state()
 
     @property
@@ -68,7 +70,9 @@ class Engine:
         )
 
     def twin(self) -> Self:
+        """Return a fresh engine of the same chip, for one thread."""
         other = copy.copy(self)
+        other._threads = 1
         other._take_own_state()
         return other
 
@@ -81,13 +85,20 @@ class Engine:
         while (now := self.tick) < end:
             first_packet, first_write = (int(e[0].searchsorted(now)) for e in (packets, writes))
             count = self._cores.run(
-                end, packets, first_packet, writes, first_write, self._spikes, _SPIKES_A_PIECE
+                self._threads,
+                end,
+                packets,
+                first_packet,
+                writes,
+                first_write,
+                self._spikes,
+                self._spikes_a_piece,
             )
             yield self._spikes[:, :count]
 
     def _take_own_state(self) -> None:
         self.state = tables.copies(self._first)
-        self._spikes = np.empty((2, _SPIKES_A_PIECE + self._most_a_tick), np.int64)
+        self._spikes = np.empty((2, self._spikes_a_piece + self._most_a_tick), np.int64)
         arrays = self._fixed | self.state | tables.scratch(self._settings[0])
         self._cores = Cores(*self._settings, arrays)
 
@@ -95,7 +106,8 @@ class Engine:
 class Simulator:
     """Runs a copy of `chip`. Neurons and axons are numbered `256 * core + place`.
 
-    It records the neurons in `record`, and by default those that have an `output`.
+    It records the neurons in `record`, and by default those that have an `output`. The
+    number of `threads` changes no spike.
 
     >>> chip = Chip.empty([(0, 0)])
     >>> chip.connect(core=0, axon=7, neuron=2)
@@ -104,13 +116,16 @@ class Simulator:
     Spikes(ticks=array([4]), neurons=array([2]))
     """
 
-    def __init__(self, chip: Chip, *, seed: int = 0, record: ArrayLike | None = None) -> None:
+    def __init__(
+        self, chip: Chip, *, seed: int = 0, threads: int = 1, record: ArrayLike | None = None
+    ) -> None:
         validate(chip, any_reset=True)
         self._chip = chip
         if record is None:
             record = np.flatnonzero(chip.neurons["output"] >= 0)
         probes = checked_indices(record, "neuron", len(chip) * SIDE)
-        self._engine = Engine(chip, whole(seed, "seed", 0, 2**64 - 1), probes)
+        seed, threads = whole(seed, "seed", 0, 2**64 - 1), whole(threads, "threads", 1, 256)
+        self._engine = Engine(chip, seed, probes, threads)
 
     @property
     def tick(self) -> int:

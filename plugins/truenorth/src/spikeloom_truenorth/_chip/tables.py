@@ -75,8 +75,10 @@ def scratch(cores: int) -> dict[str, Array]:
     blocks = cores * SIDE // LANES
     return {
         "work": np.zeros(cores, np.int32),
-        "listed": np.zeros(blocks + 1, np.int32),
+        "listed": np.zeros(blocks + cores, np.int32),
         "lanes": np.zeros(blocks, np.uint16),
+        "fired": np.zeros(cores * SIDE, np.int32),
+        "sent": np.zeros(2 * cores * SIDE, np.uint64),
     }
 
 

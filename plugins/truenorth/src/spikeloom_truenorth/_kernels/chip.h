@@ -7,7 +7,6 @@
 enum { SIDE = 256, TYPES = 4, SLOTS = 16, LANES = 16, BLOCKS = SIDE / LANES, WORDS = SIDE / 64 };
 enum { LOWEST = -(1 << 19), HIGHEST = (1 << 19) - 1, DEEPEST_FLOOR = (1 << 18) - 1 };
 enum { NORMAL, LINEAR, NO_RESET };
-enum { MAIL = 16 };
 
 /* What is needed only when a neuron may fire, or has a rare mode. */
 typedef struct {
@@ -53,13 +52,14 @@ typedef struct {
     uint16_t *restless; /* [core], the blocks that may change without input */
     Tally *tally;
 
-    int32_t *work;     /* this tick's cores */
-    int32_t *listed;   /* this tick's blocks with neurons to settle one by one */
-    uint16_t *lanes;   /* [block], those neurons */
-    int64_t listed_count, settled_count;
-
-    uint64_t mail[MAIL]; /* the latest spikes, as bits of `queue`, which is being fetched for them */
-    uint32_t mail_count;
+    /* The rest belongs to one part of the chip, which one thread runs at a time. */
+    int64_t first_core, end_core;
+    int32_t *work;   /* this tick's cores */
+    int32_t *listed; /* this tick's blocks with neurons to settle one by one */
+    uint16_t *lanes; /* [block], those neurons */
+    int32_t *fired;  /* this tick's spikes of probed neurons */
+    uint64_t *sent;  /* this tick's spikes, each as core * SLOTS * SIDE + slot * SIDE + axon */
+    int64_t work_count, listed_count, settled_count, fired_count, sent_count;
 } Chip;
 
 /* Events sorted by tick, and how many are used up or written. */
@@ -77,23 +77,17 @@ static inline uint64_t *queued(const Chip *chip, int64_t tick, int64_t core) {
     return chip->queue + ((tick & (SLOTS - 1)) * chip->cores + core) * WORDS;
 }
 
-static inline void enqueue(Chip *chip, uint64_t bit) {
-    chip->tally->merged += chip->queue[bit / 64] >> bit % 64 & 1;
-    chip->queue[bit / 64] |= 1ull << bit % 64;
+static inline void deliver(Chip *chip, int64_t tick, uint64_t core, unsigned axon) {
+    uint64_t *word = queued(chip, tick, core) + axon / 64;
+    chip->tally->merged += *word >> axon % 64 & 1;
+    *word |= 1ull << axon % 64;
+    wake(chip, tick, core);
 }
 
-/* The spike is in the queue after the next `flush_mail`. */
-static inline void deliver(Chip *chip, int64_t tick, uint32_t axon) {
-    uint64_t *oldest = chip->mail + chip->mail_count % MAIL;
-    if (chip->mail_count++ >= MAIL) enqueue(chip, *oldest);
-    *oldest = (tick & (SLOTS - 1)) * chip->cores * SIDE + axon;
-    __builtin_prefetch(chip->queue + *oldest / 64, 1);
-    wake(chip, tick, axon / SIDE);
-}
-
-static inline void flush_mail(Chip *chip) {
-    for (uint32_t i = 0; i < chip->mail_count && i < MAIL; i++) enqueue(chip, chip->mail[i]);
-    chip->mail_count = 0;
+static inline void send_spike(Chip *chip, int64_t tick, uint64_t axon) {
+    unsigned slot = tick & (SLOTS - 1);
+    chip->sent[chip->sent_count++] = (axon / SIDE * SLOTS + slot) * SIDE + axon % SIDE;
+    chip->tally->busy_slots |= 1 << slot;
 }
 
 static inline void list(Chip *chip, int64_t block, unsigned lanes) {

@@ -9,6 +9,7 @@ class Cores:
     ) -> None: ...
     def run(
         self,
+        threads: int,
         end: int,
         packets: NDArray[np.int64],
         first_packet: int,

@@ -23,6 +23,8 @@ cdef extern from "ticks.h" nogil:
         void *work
         void *listed
         void *lanes
+        void *fired
+        void *sent
 
     ctypedef struct Events:
         int64_t *ticks
@@ -30,7 +32,9 @@ cdef extern from "ticks.h" nogil:
         int64_t *values
         int64_t count, done
 
-    void run_ticks(const Chip *chip, int64_t end, Events *packets, Events *writes, Events *recorded)
+    void run_ticks(
+        Chip *chip, int threads, int64_t end, Events *packets, Events *writes, Events *recorded
+    )
 
 
 cdef void *address(array) except? NULL:
@@ -64,9 +68,12 @@ cdef class Cores:
         self.chip.work = address(arrays["work"])
         self.chip.listed = address(arrays["listed"])
         self.chip.lanes = address(arrays["lanes"])
+        self.chip.fired = address(arrays["fired"])
+        self.chip.sent = address(arrays["sent"])
 
     def run(
         self,
+        int threads,
         int64_t end,
         const int64_t[:, ::1] packets,
         int64_t first_packet,
@@ -79,5 +86,5 @@ cdef class Cores:
         cdef Events written = events(writes, writes.shape[1], first_write)
         cdef Events recorded = events(spikes, enough, 0)
         with nogil:
-            run_ticks(&self.chip, end, &sent, &written, &recorded)
+            run_ticks(&self.chip, threads, end, &sent, &written, &recorded)
         return recorded.done

@@ -12,7 +12,6 @@ import numpy as np
 import spikeloom as sl
 from spikeloom_truenorth._arrays import Array, Ints
 from spikeloom_truenorth._chip import power
-from spikeloom_truenorth._compiler.compilation import Compilation
 from spikeloom_truenorth._compiler.shadow import Options
 from spikeloom_truenorth._target.export import export
 from spikeloom_truenorth._target.host import Host
@@ -27,10 +26,9 @@ _CHIP_COUNTS = {
 
 
 class ChipBackend(sl.Backend):
-    def __init__(
-        self, circuit: sl.Circuit, options: Options, compilation: Compilation, seed: int
-    ) -> None:
-        self._circuit, self._options, self._host = circuit, options, Host(compilation, seed)
+    def __init__(self, circuit: sl.Circuit, options: Options, host: Host) -> None:
+        self._circuit, self._options, self._host = circuit, options, host
+        compilation = host.compilation
         self._shadow = compilation.shadow
         self._fan_out = np.bincount(circuit.synapses.pre, minlength=circuit.neuron_count)
         neurons, axons = compilation.fill

@@ -16,11 +16,11 @@ from spikeloom_truenorth._compiler.network import LEAD_IN
 
 
 class Host:
-    def __init__(self, compilation: Compilation, seed: int) -> None:
+    def __init__(self, compilation: Compilation, seed: int, threads: int = 1) -> None:
         self.compilation, self._frame = compilation, compilation.shadow.frame
         probes = compilation.neurons[: len(compilation.shadow._network.helper)]
         validate(compilation.chip)
-        self.engine = Engine(compilation.chip, seed, probes)
+        self.engine = Engine(compilation.chip, seed, probes, threads)
         self._watched = np.zeros(len(compilation.chip) * SIDE, np.int32)
         self._watched[probes] = np.arange(len(probes))
 
