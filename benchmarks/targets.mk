@@ -37,3 +37,7 @@ $(PEERS)/installed: benchmarks/peers/requirements.txt
 	@test -x $(PEERS)/bin/pip || $(PYTHON) -m venv $(PEERS)
 	@$(PEERS)/bin/pip install --quiet --requirement $< >&2
 	@touch $@
+
+.PHONY: bench-truenorth
+bench-truenorth: $(INSTALLED)
+	@$(BIN)/python -m benchmarks.truenorth_sentences $(ARGS)
