@@ -153,7 +153,8 @@ def test_the_cost_follows_the_chip_s_own_counts():
         "power_mW": 0.0157,
     }
     assert cost.energy == pytest.approx(15.7e-6 * 0.1 + 8 * 2.3e-12, rel=1e-9)
-    assert set(cost.estimated) == {"power_mW", "energy"}
+    assert cost.time == pytest.approx(0.1)
+    assert set(cost.estimated) == {"power_mW", "time", "energy"}
 
 
 def ring():
