@@ -108,7 +108,7 @@ static inline void loom_idle(loom_chip *chip, int64_t ticks) {
     chip->work++;
 }
 
-static inline void loom_scan(loom_chip *chip, int64_t tick) {
+LOOM_VECTORISED static void loom_scan(loom_chip *chip, int64_t tick) {
     const int64_t row = tick & (chip->delays - 1);
     if (!chip->due[row]) return;
     uint64_t *const words = chip->calendar + row * chip->axon_words;
@@ -121,10 +121,16 @@ static inline void loom_scan(loom_chip *chip, int64_t tick) {
             const int64_t first = chip->first_synapse[axon], end = chip->first_synapse[axon + 1];
             chip->core[chip->axon_core[axon]].active++;
             chip->fresh_until[axon] = tick + LOOM_OLDEST;
-            for (int64_t i = first; i < end; i++) {
-                arriving[receiver[i]] += weights[i];
-                awake[receiver[i]] = 1;
-            }
+            /* Receivers ascend, so a dense row shows at its ends. */
+            if (end - first >= 16 && receiver[end - 1] - receiver[first] == end - first - 1) {
+                const int64_t shift = receiver[first] - first;
+                for (int64_t i = first; i < end; i++) arriving[shift + i] += weights[i];
+                memset(awake + receiver[first], 1, end - first);
+            } else
+                for (int64_t i = first; i < end; i++) {
+                    arriving[receiver[i]] += weights[i];
+                    awake[receiver[i]] = 1;
+                }
             chip->work += end - first;
         }
         words[word] = 0;
