@@ -3,6 +3,7 @@
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.complete import clause_networks, complete, complete_all
 from spikeloom_inference._sentences.recall.completion import Choice, Completion
+from spikeloom_inference._sentences.recall.costs import total_cost
 from spikeloom_inference._sentences.recall.network import ClauseNetwork
 
 __all__ = [
@@ -13,4 +14,5 @@ __all__ = [
     "clause_networks",
     "complete",
     "complete_all",
+    "total_cost",
 ]
