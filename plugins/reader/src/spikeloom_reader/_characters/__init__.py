@@ -1,0 +1,1 @@
+"""Stage 2: attractors that race to recognise each piece."""

@@ -1,0 +1,92 @@
+"""Keeps trained attractors on disk, so that only the first use waits for them."""
+
+import hashlib
+import os
+import threading
+import zipfile
+import zlib
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock
+
+import spikeloom as sl
+from spikeloom.cli import progress_line
+from spikeloom.files import replacing
+from spikeloom_reader._characters.attractors import Attractors
+from spikeloom_reader._characters.fonts import Face
+
+VERSION = 1
+_RECIPE = (
+    "_image/cuts.py",
+    *(
+        f"_characters/{name}.py"
+        for name in ("alphabet", "attractors", "fonts", "patterns", "samples", "training")
+    ),
+)
+_one_at_a_time = threading.Lock()
+
+
+def attractors_for(faces: tuple[Face, ...], resolution: int) -> Attractors:
+    with _one_at_a_time:
+        return _cached(faces, resolution, cache_folder())
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("SPIKELOOM_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "spikeloom"  # noqa: PTH111
+
+
+def file_name(faces: tuple[Face, ...], resolution: int) -> str:
+    """The name changes with the fonts and with the code that trains, so no file is ever stale."""
+    digest, package = hashlib.sha256(), Path(__file__).parent.parent
+    for part in (
+        *((package / name).read_bytes() for name in _RECIPE),
+        *(face.data for face in faces),
+    ):
+        digest.update(part)
+    return f"attractors-{resolution}-{digest.hexdigest()[:16]}.npz"
+
+
+@lru_cache(4)
+def _cached(faces: tuple[Face, ...], resolution: int, folder: Path) -> Attractors:
+    path = folder / file_name(faces, resolution)
+    if (attractors := load(path)) is not None:
+        return attractors
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_suffix(".lock")):  # Of several ranks, one trains and the rest wait.
+            if (attractors := load(path)) is None:
+                attractors = _trained(faces, resolution)
+                save(attractors, path)
+    except (OSError, sl.FileError):
+        sl.warn(
+            f"The character models cannot be kept in {folder}, so every run trains them again. "
+            "Set SPIKELOOM_CACHE to a folder that can be written to."
+        )
+    return attractors or _trained(faces, resolution)
+
+
+def _trained(faces: tuple[Face, ...], resolution: int) -> Attractors:
+    from spikeloom_reader._characters.training import trained
+
+    with progress_line("learning the characters (once only), step", 100) as progress:
+        return trained(list(faces), resolution, lambda done: progress(round(100 * done)))
+
+
+def save(attractors: Attractors, path: Path) -> None:
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        np.savez(file, version=VERSION, **attractors._asdict())
+
+
+def load(path: Path) -> Attractors | None:
+    """Return None for a file that is missing, damaged or of another version."""
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            if arrays["version"] == VERSION:
+                return Attractors(*(arrays[name] for name in Attractors._fields))
+    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error):
+        pass
+    return None

@@ -1,0 +1,1 @@
+"""Clean and damaged pages with a known text."""

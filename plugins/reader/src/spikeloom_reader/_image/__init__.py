@@ -1,0 +1,1 @@
+"""Stage 1: from a page image to straight lines, cut into pieces."""

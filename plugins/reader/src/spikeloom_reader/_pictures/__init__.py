@@ -1,0 +1,1 @@
+"""Pictures of a page, and of its way through the stages."""

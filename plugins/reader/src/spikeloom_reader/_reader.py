@@ -1,0 +1,197 @@
+"""The five stages as one pipeline."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from PIL import Image
+
+import spikeloom as sl
+from spikeloom_cluster import Configuration, Pipeline, Plan, Stage, profile
+from spikeloom_inference import Knowledge, complete, total_cost
+from spikeloom_reader._arguments import one_of, whole
+from spikeloom_reader._arrays import FilePath
+from spikeloom_reader._characters.attractors import Attractors
+from spikeloom_reader._characters.cache import attractors_for
+from spikeloom_reader._characters.fonts import training_faces
+from spikeloom_reader._characters.matching import matched
+from spikeloom_reader._characters.patterns import ZONES
+from spikeloom_reader._gathering import gathered
+from spikeloom_reader._image.files import Picture, Source, sources
+from spikeloom_reader._image.layout import lay_out
+from spikeloom_reader._results import Page
+from spikeloom_reader._sentences import chosen
+from spikeloom_reader._words.candidates import candidates
+from spikeloom_reader._words.trie import Dictionary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PAGES_AN_INSTANCE = 2
+
+
+class _Work(NamedTuple):
+    """A page on its way. `content` is what the last stage made of it."""
+
+    name: str
+    size: tuple[int, int]
+    content: Any
+
+
+class Reader:
+    """Reads page images with the help of `knowledge`, which is a Knowledge or its file.
+
+    `resolution` is the side of a character's square: 15, 22 or 30 pixels. `fonts` are font files
+    to learn the characters from, beside the built-in faces. `method`, `target` and `seed` are those
+    of `spikeloom_inference.complete`.
+    """
+
+    def __init__(
+        self,
+        knowledge: Knowledge | FilePath,
+        *,
+        resolution: int = 22,
+        fonts: FilePath | Iterable[FilePath] = (),
+        method: str = "spiking",
+        target: str | sl.Target = "reference",
+        seed: int = 0,
+    ) -> None:
+        one_of(resolution, "resolution", ZONES)
+        self._resolution, self._seed = int(resolution), whole(seed, "seed", 0, 2**64 - 1)
+        several = isinstance(fonts, Iterable) and not isinstance(fonts, str)
+        self._faces = tuple(training_faces(tuple(fonts) if several else (fonts,)))  # type: ignore[arg-type]
+        self._knowledge = (
+            Knowledge.load(knowledge) if isinstance(knowledge, str | os.PathLike) else knowledge
+        )
+        self._method, self._target = (
+            method,
+            sl.target(target) if isinstance(target, str) else target,
+        )
+        complete("", self._knowledge, method=method, target=self._target)  # It checks these now.
+
+    def read(self, pages: Picture | Iterable[Picture], *, plan: Plan | None = None) -> list[Page]:
+        """Return every page. If a file is refused, its error is raised before any page is read."""
+        listed = list(_listed(pages))
+        for each in listed:
+            _unless_refused(each)
+        return [_unless_refused(page) for page in self._stream(listed, plan)]
+
+    def stream(
+        self, pages: Picture | Iterable[Picture], *, plan: Plan | None = None
+    ) -> Iterator[Page]:
+        """Yield the pages in order, holding only a few at a time. A refused one has an `error`.
+
+        With a `plan`, under `mpiexec`, every rank makes this call, and rank 0 gets the pages.
+        """
+        return self._stream(_listed(pages), plan)
+
+    def profile(
+        self, pages: Picture | Iterable[Picture], *, repeats: int = 3
+    ) -> list[Configuration]:
+        """Measure each stage on some typical pages, for `spikeloom_cluster.map_pipeline`."""
+        samples = [_unless_refused(each) for each in _listed(pages)]
+        return profile(self._pipeline(None), samples, repeats=repeats)
+
+    def plot_stages(self, page: Picture, path: FilePath | None = None) -> Figure:
+        """Draw what each stage makes of a picture's first page."""
+        from spikeloom_reader._pictures.stages import plot_stages
+
+        source = _unless_refused(sources(page)[0])
+        grey = source.grey()
+        layout = lay_out(grey)
+        lines = self._characters(layout.lines if layout else [])
+        work = _Work(source.name, grey.shape[::-1], self._sentences(self._words(lines)))
+        return plot_stages(grey, layout, lines, self._gather(work), path)
+
+    def _stream(self, listed: Iterable[Source | Page], plan: Plan | None) -> Iterator[Page]:
+        with self._pipeline(plan).stream(listed, plan=plan) as results:
+            yield from results
+
+    def _pipeline(self, plan: Plan | None) -> Pipeline:
+        instances = sum(each.workers for each in plan.instances) if isinstance(plan, Plan) else 2
+        return Pipeline(
+            Stage(_image, name="image"),
+            Stage(_on_content(self._characters), name="characters"),
+            Stage(_on_content(self._words), name="words"),
+            Stage(_on_content(self._sentences), name="sentences"),
+            Stage(self._gather, name="gather"),
+            queue=_PAGES_AN_INSTANCE,
+            window=_PAGES_AN_INSTANCE * instances,
+        )
+
+    @cached_property
+    def _attractors(self) -> Attractors:
+        return attractors_for(self._faces, self._resolution)
+
+    @cached_property
+    def _dictionary(self) -> Dictionary:
+        return Dictionary(self._knowledge.vocabulary)
+
+    def _characters(self, lines: Any) -> Any:
+        return matched(lines, self._attractors, self._resolution) if lines else []
+
+    def _words(self, lines: Any) -> Any:
+        return candidates(lines, self._dictionary) if lines else []
+
+    def _sentences(self, places: Any) -> Any:
+        return chosen(places, self._knowledge, self._method, self._target, self._seed)
+
+    def _gather(self, work: _Work | Page) -> Page:
+        if isinstance(work, Page):
+            return work
+        choices, cost = work.content
+        return gathered(work.name, choices, cost, work.size)
+
+
+def read(
+    pages: Picture | Iterable[Picture],
+    knowledge: Knowledge | FilePath,
+    *,
+    return_cost: bool = False,
+    **options: Any,
+) -> Any:
+    """Return a list of Pages for image files, Pillow images or arrays. The options are Reader's."""
+    reader = Reader(knowledge, **options)
+    result = reader.read(pages)
+    costs = [page.cost for page in result if page.cost]
+    return (result, total_cost(reader._target.name, costs)) if return_cost else result
+
+
+def _image(source: Source | Page) -> _Work | Page:
+    if isinstance(source, Page):
+        return source
+    try:
+        grey = source.grey()
+        layout = lay_out(grey)
+    except sl.SpikeloomError as error:
+        return Page(source.name, error=error)
+    return _Work(source.name, grey.shape[::-1], layout.lines if layout else [])
+
+
+def _on_content(function: Callable[[Any], Any]) -> Callable[[_Work | Page], _Work | Page]:
+    """Make a stage that lets a refused page pass."""
+    return lambda work: (
+        work if isinstance(work, Page) else work._replace(content=function(work.content))
+    )
+
+
+def _listed(pages: Picture | Iterable[Picture]) -> Iterator[Source | Page]:
+    single = isinstance(pages, str | bytes | np.ndarray | Image.Image) or not isinstance(
+        pages, Iterable
+    )
+    pictures: Any = [pages] if single else pages
+    for number, picture in enumerate(pictures, 1):
+        name = os.fspath(picture) if isinstance(picture, str | os.PathLike) else f"image {number}"
+        for each in sources(picture, name):
+            yield each if isinstance(each, Source) else Page(name, error=each)
+
+
+def _unless_refused(item: Any) -> Any:
+    error = item.error if isinstance(item, Page) else item
+    if isinstance(error, sl.SpikeloomError):
+        raise error
+    return item

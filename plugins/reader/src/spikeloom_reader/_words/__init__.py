@@ -1,0 +1,1 @@
+"""Stage 3: from candidate letters to candidate words."""

@@ -1,0 +1,132 @@
+"""Image files as they come, the command, and MPI."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image, ImageOps
+
+import spikeloom as sl
+from spikeloom_cluster import Server, map_pipeline, read_configurations
+from spikeloom_reader import make_pages
+
+
+def transparent(image, shade):
+    return Image.merge("LA", [Image.new("L", image.size, shade), ImageOps.invert(image)])
+
+
+def deep(image):
+    return Image.fromarray(np.asarray(image).astype(np.uint16) * 200 + 3000)
+
+
+FORMS = {
+    "colour.jpg": lambda image: ImageOps.colorize(image, "navy", "wheat"),
+    "cmyk.jpg": lambda image: image.convert("CMYK"),
+    "palette.png": lambda image: image.convert("RGB").quantize(8),
+    "one-bit.tif": lambda image: image.convert("1", dither=Image.Dither.NONE),
+    "deep.png": deep,
+    "deep.tif": deep,
+    "float.tif": lambda image: image.convert("F"),
+    "black-on-nothing.png": lambda image: transparent(image, 0).convert("RGBA"),
+    "white-on-nothing.png": lambda image: transparent(image, 255),
+    "light-on-dark.png": lambda image: ImageOps.colorize(image, "yellow", "darkblue"),
+}
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_every_form_of_image_gives_the_same_text(reader, note, tmp_path, name):
+    FORMS[name](note.image).save(tmp_path / name)
+    assert reader.read(tmp_path / name)[0].text == note.text
+
+
+@pytest.mark.parametrize("suffix", ["jpg", "png", "tif"])
+@pytest.mark.parametrize(("tag", "turn"), [(3, 180), (6, 90), (8, 270)])
+def test_rotation_tag(reader, note, tmp_path, suffix, tag, turn):
+    exif = Image.Exif()
+    exif[0x112] = tag
+    note.image.rotate(turn, expand=True).save(path := tmp_path / f"turned.{suffix}", exif=exif)
+    assert reader.read(path)[0].text == note.text
+
+
+def test_bad_files_are_named_and_the_rest_are_read(command, knowledge_file, note, tmp_path):
+    second = next(make_pages("The old man laughed."))
+    blank, huge = Image.new("L", (50, 50), 255), Image.new("1", (9000, 8000))
+    note.image.save(
+        "book.tif",
+        save_all=True,
+        append_images=[blank, huge, second.image],
+        compression="tiff_deflate",
+    )
+    note.image.save("whole.png")
+    (tmp_path / "cut.png").write_bytes((tmp_path / "whole.png").read_bytes()[:900])
+    (tmp_path / "words.png").write_text("not an image")
+    pages = "words.png", "book.tif", "cut.png", "absent.png", "whole.png"
+    status, output, errors = command("read", *pages, "--knowledge", knowledge_file)
+    assert (status, output) == (2, f"{note.text}\n\n{second.text}\n\n{note.text}\n")
+    for message in (
+        "words.png is not an image",
+        "book.tif, page 3 is past the limit of 64,000,000 pixels",
+        "cut.png is damaged",
+        "Cannot read absent.png",
+    ):
+        assert f"error: {message}" in errors
+
+
+def test_read_raises_where_stream_goes_on(reader, note):
+    pages = [note.image, np.zeros(5)]
+    with pytest.raises(sl.InputError, match=r"image 2 has the shape \(5,\)"):
+        reader.read(pages)
+    assert [page.error is None for page in reader.stream(pages)] == [True, False]
+
+
+def test_stream_takes_only_a_few_pages_ahead(reader):
+    endless = iter(range(1000))
+    stream = reader.stream(np.zeros((8, 8)) for _ in endless)
+    next(stream)
+    stream.close()
+    assert next(endless) < 12
+
+
+def test_picture_never_replaces_a_page(command, knowledge_file, note):
+    note.image.save("page.png")
+    status, _, errors = command(
+        "read", "page.png", "--knowledge", knowledge_file, "--plot", "page.png"
+    )
+    assert (status, "would be lost" in errors) == (2, True)
+    assert (
+        command("read", "page.png", "--knowledge", knowledge_file, "--plot", "marked.png")[0] == 0
+    )
+    assert Image.open("marked.png").width > 1000
+
+
+def test_mpi_prints_what_one_process_prints(command, program, knowledge_file, story):
+    names = []
+    for page in make_pages(story, size=20, lines=3):
+        names.append(f"{len(names)}.png")
+        page.image.save(names[-1])
+    options = "--knowledge", str(knowledge_file)
+    _, alone, _ = command("read", *names, *options)
+    assert alone.split() == story.split()
+    assert command("read", names[0], *options, "--profile", "stages.csv")[:2] == (0, "")
+    plan = map_pipeline(
+        read_configurations("stages.csv"), [Server("localhost", 1)], method="shared"
+    )
+    plan.save("plan.json")
+    launch = [program("mpiexec.gforker"), "-n", str(plan.ranks), sys.executable, "-m", "spikeloom"]
+    done = subprocess.run(
+        [*launch, "read", *names, "absent.png", *options, "--plan", "plan.json"],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        env={**os.environ, "UCX_TLS": "self,sm"},
+        timeout=300,
+    )
+    assert (done.returncode, done.stdout) == (2, alone)
+    assert done.stderr.count("absent.png") == 1
+
+
+def test_listing_the_plugin_loads_nothing_heavy(python):
+    script = "import sys, spikeloom_reader._plugin; print({'PIL', 'skimage'} & {*sys.modules})"
+    assert python(script) == "set()\n"
