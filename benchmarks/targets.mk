@@ -32,6 +32,10 @@ bench-pynn: $(INSTALLED) $(PEERS)/installed
 bench-onnx: $(INSTALLED)
 	@$(BIN)/python -m benchmarks.onnx_mnist $(ARGS)
 
+.PHONY: bench-reading
+bench-reading: $(INSTALLED)
+	@$(BIN)/python -m benchmarks.reading $(ARGS)
+
 $(PEERS)/installed: benchmarks/peers/requirements.txt
 	@echo "Installing Brian2, NEST and PyNN into $(PEERS)." >&2
 	@test -x $(PEERS)/bin/pip || $(PYTHON) -m venv $(PEERS)

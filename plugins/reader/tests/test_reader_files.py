@@ -120,6 +120,7 @@ def test_mpi_prints_what_one_process_prints(command, program, knowledge_file, st
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,
+        errors="replace",  # The launcher may add stray bytes when a rank's status is not 0.
         env={**os.environ, "UCX_TLS": "self,sm"},
         timeout=300,
     )

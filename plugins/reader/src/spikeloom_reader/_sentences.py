@@ -9,7 +9,7 @@ from spikeloom_inference import Knowledge, complete, total_cost
 from spikeloom_reader._words.candidates import Place
 from spikeloom_reader._words.search import Reading
 
-_IMAGE_WEIGHT, _NOVELTY_WEIGHT, _RECALL_WEIGHT = 0.85, 0.45, 0.5
+_IMAGE_WEIGHT, _NOVELTY_WEIGHT, _RECALL_WEIGHT = 0.85, 0.45, 0.3
 _MOST_CANDIDATES, _RIVAL = 6, 6.0
 _LONGEST_SENTENCE = 120
 _SWEEPS = 100

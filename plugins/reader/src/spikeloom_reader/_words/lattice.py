@@ -25,7 +25,7 @@ _STRAY_COST, _FREE_DASH = 1.5, 4.0
 _BEAM, _MOST_ARCS = 15.0, 150
 _LEAST_LEGIBLE = 0.2
 _RARE_CAPITAL = np.repeat([0.0, 1.5], 26)
-_LETTER_WIDTH, _BREAK_COST = 14, 1.0
+_LETTER_WIDTH, _BREAK_COST = 14, 1.2
 _IN_PARTS = ('"', "%", alphabet.OPENING_DOUBLE, alphabet.CLOSING_DOUBLE, alphabet.STRAY)
 _WHOLE = [number for symbol, number in NUMBER.items() if symbol not in _IN_PARTS]
 _LETTERS = len(string.ascii_letters)
@@ -125,7 +125,7 @@ def _costs(line: Matches, spacing: Spacing) -> Floats:
     # A wide piece that fits badly stands for several letters, and pays for each.
     costs *= np.maximum(line.widths / _LETTER_WIDTH, 0.9)[:, None]
     # A character in parts is rarer than characters side by side.
-    paper = np.cumsum(np.clip(np.nan_to_num(line.gaps, posinf=0), 0, 2))
+    paper = np.cumsum(np.clip(np.nan_to_num(line.gaps, posinf=0), 0, 4))
     costs[:, _WHOLE] += _BREAK_COST * (paper[line.last - 1] - paper[line.first])[:, None]
     # A stroke may cross a space, which is then as wide as the stroke and the gaps beside it.
     beside = np.where(line.gaps < spacing.words, np.maximum(line.gaps, 0), 0)
