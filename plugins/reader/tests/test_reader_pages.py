@@ -64,9 +64,8 @@ def test_words_mend_a_damaged_page(reader, story):
 def test_only_the_sentence_tells_a_hidden_letter(method):
     knowledge = Knowledge.from_text("The old dog barked. The wet hog grunted. " * 20)
     image = drawn([(20, 10, "The old hog barked.", 32), (20, 55, "The wet hog grunted.", 32)])
-    for x, y in ((146, 12), (155, 57)):
-        ImageDraw.Draw(image).rectangle((x + 1, y, x + 15, y + 30), 0)
-        ImageDraw.Draw(image).rectangle((x - 4, y, x, y + 30), 255)
+    for x, y in ((150, 12), (160, 57)):
+        ImageDraw.Draw(image).rectangle((x, y, x + 17, y + 30), 0)
     (page,), cost = read(image, knowledge, method=method, return_cost=True)
     assert page.text == "The old dog barked.\nThe wet hog grunted."
     assert page.text_after("words") != page.text
