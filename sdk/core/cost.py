@@ -1,15 +1,18 @@
 """What a run takes on its target."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import NamedTuple
+from numbers import Integral
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spikeloom.core.arguments import Ints
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.display import html_table, with_prefix
+from spikeloom.core.errors import InputError
 
+_COUNTS = ("neurons", "synapses", "spikes", "synaptic_events", "ticks")
 _UNITS = {"time": "s", "energy": "J"}
 
 
@@ -44,9 +47,35 @@ class Cost:
     estimated: Mapping[str, str] = field(default_factory=dict, repr=False)
     bricks: Mapping[str, BrickCost] = field(default_factory=dict, repr=False)
 
+    @classmethod
+    def total(cls, costs: Iterable["Cost"], *, idle: "Cost | None" = None) -> "Cost":
+        """Add up runs that follow each other. Fractional resources, such as power, are averaged.
+
+        If they are all of one machine, give its cost before any run as `idle`. What that has, such
+        as neurons and cores, then counts once.
+        """
+        runs = list(costs)
+        if not runs:
+            if idle is None:
+                raise InputError("There are no costs to add up. Give some, or idle=.")
+            return idle
+        once = idle.figures() if idle else {}
+        each = [(run.figures(), run.ticks) for run in runs]
+        totals: dict[str, Any] = {}
+        for name in dict.fromkeys(name for figures, _ in each for name in figures):
+            values, ticks = zip(*((f[name], t) for f, t in each if name in f), strict=True)
+            if name in _UNITS or all(isinstance(value, Integral) for value in values):
+                totals[name] = sum(values) - (len(values) - 1) * once.get(name, 0)
+            else:
+                totals[name] = float(f"{np.average(values, weights=np.maximum(ticks, 1)):.4g}")
+        own = {name: totals.pop(name) for name in (*_COUNTS, *_UNITS) if name in totals}
+        estimated = {name: source for run in runs for name, source in run.estimated.items()}
+        bricks = _brick_totals(runs, same_machine=idle is not None and idle.neurons > 0)
+        return cls(runs[0].target, **own, resources=totals, estimated=estimated, bricks=bricks)
+
     def figures(self) -> dict[str, float]:
         """Return every figure that it has by name, the `resources` among them."""
-        names = ("neurons", "synapses", "spikes", "synaptic_events", "ticks", *_UNITS)
+        names = (*_COUNTS, *_UNITS)
         own = {name: value for name in names if (value := getattr(self, name)) is not None}
         return {**own, **self.resources}
 
@@ -67,6 +96,16 @@ class Cost:
             *([k.replace("_", " "), shown(k, v)] for k, v in self.figures().items()),
         ]
         return html_table("Cost", rows, [self.source])
+
+
+def _brick_totals(runs: list[Cost], *, same_machine: bool) -> dict[str, BrickCost]:
+    bricks: dict[str, BrickCost] = {}
+    for name, own in (item for run in runs for item in run.bricks.items()):
+        neurons, synapses, spikes = bricks.get(name, (0, 0, 0))
+        sizes = own[:2] if same_machine else (neurons + own.neurons, synapses + own.synapses)
+        fired = None if spikes is None or own.spikes is None else spikes + own.spikes
+        bricks[name] = BrickCost(*sizes, fired)
+    return bricks
 
 
 def shown(name: str, value: float) -> str:

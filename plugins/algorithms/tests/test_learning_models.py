@@ -21,7 +21,6 @@ from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 import spikeloom as sl
 from spikeloom.testing import check_brick
 from spikeloom_algorithms import LinearClassifier, RandomForest, predict
-from spikeloom_algorithms._batches import total_cost
 from spikeloom_sim_reference import Reference
 
 IRIS, SPECIES = datasets.load_iris(return_X_y=True)
@@ -215,14 +214,6 @@ def test_a_target_needs_no_batches_to_predict():
 
     model = clone(TREE).fit(IRIS, SPECIES)
     assert predict(model, IRIS[::50], target=Plain()).tolist() == [0, 1, 2]
-
-
-def test_a_total_adds_cycles_and_energy_but_not_cores():
-    idle = sl.Cost("chip", 5, 6, 0, 0, 0, 0.0, {"cores": 2, "cycles": 0})
-    run = sl.Cost("chip", 5, 6, 1, 2, 3, 0.5, {"cores": 2, "cycles": 40})
-    assert total_cost(idle, [run, run]) == sl.Cost(
-        "chip", 5, 6, 2, 4, 6, 1, {"cores": 2, "cycles": 80}
-    )
 
 
 @pytest.mark.parametrize(

@@ -64,9 +64,7 @@ def run_network(
         part = _Part(network, ticks, real, target, seed)
         part.run_all(history, steps)
         return history, part.machine.cost
-    return history, total_cost(
-        _run_apart(network, history, steps, target, seed), ("neurons", "synapses")
-    )
+    return history, sl.Cost.total(_run_apart(network, history, steps, target, seed))
 
 
 class _Part:
@@ -186,11 +184,3 @@ def _run_apart(
             parts[0].run_all(history, steps)
         costs += [part.machine.cost for part in parts]
     return costs
-
-
-def total_cost(costs: Sequence[sl.Cost], also: Sequence[str]) -> sl.Cost:
-    """Add up the events, the energy and `also` these figures. A target's own are left out."""
-    names = ("spikes", "synaptic_events", *also)
-    totals: dict[str, Any] = {name: sum(getattr(cost, name) for cost in costs) for name in names}
-    energy = None if costs[0].energy is None else sum(cost.energy or 0.0 for cost in costs)
-    return replace(costs[0], **totals, energy=energy, resources={}, bricks={})

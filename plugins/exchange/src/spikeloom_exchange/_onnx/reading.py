@@ -14,7 +14,7 @@ from spikeloom.cli import progress_line
 from spikeloom_exchange._checks import Floats, reading, reals, whole
 from spikeloom_exchange._layers.lowering import to_circuit
 from spikeloom_exchange._layers.network import Network
-from spikeloom_exchange._layers.running import checked_inputs, run_network, total_cost
+from spikeloom_exchange._layers.running import checked_inputs, run_network
 from spikeloom_exchange._onnx.model import read_model, traced
 from spikeloom_exchange._onnx.rates import Range, rate_circuit
 from spikeloom_exchange._onnx.restoring import exported_network
@@ -124,7 +124,7 @@ def _run_rates(
     circuit: sl.Circuit, tables: Mapping[str, Floats], target: str | sl.Target, seed: int
 ) -> tuple[dict[str, Floats], sl.Cost]:
     machine = sl.ProgramMachine(circuit, sl.compile(circuit, target, seed=seed))
-    count, costs = len(next(iter(tables.values()))), []
+    count, idle, costs = len(next(iter(tables.values()))), machine.cost, []
     outputs = {name: np.empty((count, len(port.neurons))) for name, port in circuit.outputs.items()}
     shapes = {name: port.coding.shape for name, port in circuit.inputs.items()}
     with progress_line("sample", count) as progress:
@@ -134,4 +134,4 @@ def _run_rates(
                 table[row] = np.ravel(result[name])
             costs.append(result.cost)
             progress(row + 1)
-    return outputs, total_cost(costs, ("ticks",))
+    return outputs, sl.Cost.total(costs, idle=idle)
