@@ -33,7 +33,9 @@ def timed(benchmark, part, brick, inputs):
 @pytest.mark.parametrize("variant", ["direct", "strassen", "serial"])
 def test_product(benchmark, variant, part):
     inputs = matrices(MatMul, 32)
-    assert (timed(benchmark, part, MatMul(variant), inputs) == inputs["a"] @ inputs["b"]).all()
+    assert (
+        timed(benchmark, part, MatMul(variant=variant), inputs) == inputs["a"] @ inputs["b"]
+    ).all()
 
 
 @PRODUCT

@@ -107,9 +107,13 @@ def serial_neurons(brick, bits):
 
 
 def test_serial_neurons_are_constant_or_linear_in_the_width():
-    for brick in (sa.Add("serial"), sa.Subtract("serial"), sa.Compare("<", "serial")):
+    for brick in (
+        sa.Add(variant="serial"),
+        sa.Subtract(variant="serial"),
+        sa.Compare("<", variant="serial"),
+    ):
         assert serial_neurons(brick, 8) == serial_neurons(brick, 200) < 15
-    for brick in (sa.Multiply("serial"), sa.Divide("serial")):
+    for brick in (sa.Multiply(variant="serial"), sa.Divide(variant="serial")):
         small, middle, large = (serial_neurons(brick, bits) for bits in (8, 16, 24))
         assert large - middle == middle - small
 
@@ -131,7 +135,7 @@ def test_the_linker_spends_slack_on_the_serial_variant():
 def test_division_by_zero_stops_a_run_wherever_it_is(variant):
     program = sl.Program()
     x = program.input("x", sl.Latency(high=9, shape=3, finite=True))
-    share = sa.Divide(variant)(sa.Constant(100)(x), sa.Subtract()(x, sa.Constant(4)(x)))
+    share = sa.Divide(variant=variant)(sa.Constant(100)(x), sa.Subtract()(x, sa.Constant(4)(x)))
     program.output("total", sa.Sum()(share))
     machine = sl.compile(program)
     with pytest.raises(sl.InputError, match=r"Divide.*Division by zero.*\[1\]"):

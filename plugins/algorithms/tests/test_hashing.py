@@ -39,14 +39,18 @@ def test_lists_rows_and_long_messages():
 
 
 def test_the_streaming_circuit_does_not_grow():
-    short, long = (CRC32("streaming").layout(sl.Raster(ticks=n, shape=8)) for n in (10, 10**12))
+    short, long = (
+        CRC32(variant="streaming").layout(sl.Raster(ticks=n, shape=8)) for n in (10, 10**12)
+    )
     assert short.synapses == pytest.approx(long.synapses, abs=100)
     assert short.neurons == long.neurons
 
 
 def test_the_shift_register_falls_silent():
     program = sl.Program()
-    program.output("crc", CRC32("streaming")(program.input("data", sl.Binary(high=255, shape=3))))
+    program.output(
+        "crc", CRC32(variant="streaming")(program.input("data", sl.Binary(high=255, shape=3)))
+    )
     machine = sl.compile(program)
     machine.run({"data": [1, 2, 3]})
     machine.machine.run(100)

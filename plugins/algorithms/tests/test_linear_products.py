@@ -42,7 +42,7 @@ def test_every_variant_multiplies_any_ranges(a, b, rows, inner, columns):
 @given(RANGES, RANGES, st.integers(1, 9))
 def test_the_accumulators_hold_the_ends_of_the_ranges(a, b, terms):
     ends = [(np.full(terms, x), np.full(terms, y)) for x in a for y in b]
-    check_brick(MatMul("serial"), binary(terms, a), binary(terms, b), examples=ends)
+    check_brick(MatMul(variant="serial"), binary(terms, a), binary(terms, b), examples=ends)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -75,14 +75,14 @@ def test_strassen_recurses_through_padded_sides():
     rng = np.random.default_rng(1)
     a, b = rng.integers(-2, 2, (7, 5)), rng.integers(0, 4, (5, 6))
     program = program_of(
-        MatMul("strassen", levels=3), binary((7, 5), (-2, 1)), binary((5, 6), (0, 3))
+        MatMul(variant="strassen", levels=3), binary((7, 5), (-2, 1)), binary((5, 6), (0, 3))
     )
     assert (sl.run(program, {"a": a, "b": b})["result"] == a @ b).all()
 
 
 def test_each_variant_is_the_best_at_something():
     wide = binary((1024, 1024), (-(2**31), 2**31 - 1))
-    direct, strassen, serial = (MatMul(variant).layout(wide, wide) for variant in VARIANTS)
+    direct, strassen, serial = (MatMul(variant=variant).layout(wide, wide) for variant in VARIANTS)
     assert direct.depths["out"] < strassen.depths["out"] < serial.depths["out"]
     assert 1000 * serial.neurons < strassen.neurons < 0.85 * direct.neurons
 
@@ -90,7 +90,7 @@ def test_each_variant_is_the_best_at_something():
 @pytest.mark.parametrize(("n", "variant"), [(4, "direct"), (64, "serial")])
 def test_the_linker_takes_the_fastest_product_of_a_modest_size(n, variant):
     codings = [binary((n, n))] * 2
-    assert MatMul().dimensions(*codings) == MatMul(variant).dimensions(*codings)
+    assert MatMul().dimensions(*codings) == MatMul(variant=variant).dimensions(*codings)
 
 
 def test_a_product_too_large_for_memory_is_refused_with_its_size():
@@ -145,7 +145,7 @@ def test_products_and_norms_compose():
     a, x = rng.integers(-128, 128, (3, 2)), rng.integers(0, 8, 2)
     program = sl.Program()
     ports = program.input("a", binary((3, 2))), program.input("x", sl.OneHot(8, shape=2))
-    program.output("norm", L1Norm()(VecMat(matrix)(MatMul("serial")(*ports))))
+    program.output("norm", L1Norm()(VecMat(matrix)(MatMul(variant="serial")(*ports))))
     assert sl.run(program, {"a": a, "x": x})["norm"] == np.linalg.norm(a @ x @ matrix, 1)
 
 
@@ -156,7 +156,7 @@ def test_products_and_norms_compose():
         (lambda: matmul(2, [1]), "a single number has no matrix product"),
         (lambda: matmul(np.ones((2, 1, 1)), np.ones((3, 1, 1))), "do not match"),
         (lambda: matmul([300], [1], bits=8), "takes 9 bits"),
-        (lambda: MatMul("strasen"), "Did you mean 'strassen'"),
+        (lambda: MatMul(variant="strasen"), "Did you mean 'strassen'"),
         (lambda: MatMul(levels=2), "Only Strassen's product has levels"),
         (lambda: vecmat([1, 2], [[1, 2]]), "last axis of length 1"),
         (lambda: VecMat(3), "one axis or two"),

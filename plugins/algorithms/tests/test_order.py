@@ -148,7 +148,7 @@ def test_the_linker_races_narrow_numbers_and_compares_wide_ones_bit_by_bit():
 def test_order_bricks_compose():
     program = sl.Program()
     x = program.input("x", sl.Count(low=-9, high=9, shape=(3, 5)))
-    program.output("row", sa.ArgMax()(sa.Median()(sa.TopK(4)(x).top)))
+    program.output("row", sa.ArgMax()(sa.Median(axis=-1)(sa.TopK(4)(x).top)))
     machine = sl.compile(program)
     for x in np.random.default_rng(0).integers(-9, 10, (10, 3, 5)):
         assert machine.run({"x": x})["row"] == np.median(np.sort(x)[:, 1:], 1).argmax()

@@ -21,7 +21,7 @@ class Wiring(parts.WiredBrick):
         self._wire, self._function = wire, function
         self.inputs = dict.fromkeys("abc"[:count], sl.Binary)
 
-    def wire(self, *words):
+    def _wire(self, *words):
         return self._wire(*words)
 
     def function(self, *values):

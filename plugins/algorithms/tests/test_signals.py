@@ -39,8 +39,20 @@ def test_every_variant_correlates_bits(n, m, streamed):
 
 def test_cross_correlation_reports_its_dimensions_without_building():
     bits = sl.Binary(high=1, shape=1000)
-    assert sa.CrossCorrelation("constant_time").dimensions(bits, bits) == (2000, 1, 19_990, 1, 3)
-    assert sa.CrossCorrelation("streaming").dimensions(bits, bits) == (2, 1000, 1999, 1000, 1)
+    assert sa.CrossCorrelation(variant="constant_time").dimensions(bits, bits) == (
+        2000,
+        1,
+        19_990,
+        1,
+        3,
+    )
+    assert sa.CrossCorrelation(variant="streaming").dimensions(bits, bits) == (
+        2,
+        1000,
+        1999,
+        1000,
+        1,
+    )
     bits = sl.Binary(high=1, shape=10**8)
     assert sa.CrossCorrelation().dimensions(bits, bits).n_in == 2
 

@@ -131,11 +131,11 @@ class Compare(Operation):
     "serial" has n neurons, n synapses and w ticks.
     """
 
-    def __init__(self, relation: str, variant: Variant = None) -> None:
+    def __init__(self, relation: str, *, variant: Variant = None) -> None:
         if relation not in list(_RELATIONS):
             raise sl.unknown_name("relation", relation, _RELATIONS)
         self.relation = relation
-        super().__init__(variant)
+        super().__init__(variant=variant)
 
     def _formula(self, kit: Any, a: Any, b: Any) -> Any:
         if self.relation in ("==", "!="):
@@ -157,9 +157,9 @@ class Sum(Operation):
 
     _operands = ("x",)
 
-    def __init__(self, axis: int | Sequence[int] | None = None, variant: Variant = None) -> None:
+    def __init__(self, axis: int | Sequence[int] | None = None, *, variant: Variant = None) -> None:
         self.axis = checked_axes(axis)
-        super().__init__(variant)
+        super().__init__(variant=variant)
 
     def _formula(self, kit: Any, x: Any) -> Any:
         return x.sum(self.axis)
@@ -181,7 +181,7 @@ class Constant(parts.WiredBrick):
     def __init__(self, values: Any, *, resolution: Resolution = None) -> None:
         self._levels, self.resolution = quantise(values, "The constant", resolution)
 
-    def wire(self, beside: parts.Word | parts.Signal) -> parts.Word:
+    def _wire(self, beside: parts.Word | parts.Signal) -> parts.Word:
         return parts.Word.constant(beside.bits.net, self._levels, self.resolution)
 
     def function(self, beside: Any) -> Any:

@@ -25,7 +25,14 @@ def less(
     [True, False, False]
     """
     return call_on_numbers(
-        Compare("<", variant), [a, b], bits, resolution, target, seed, return_cost, as_booleans
+        Compare("<", variant=variant),
+        [a, b],
+        bits,
+        resolution,
+        target,
+        seed,
+        return_cost,
+        as_booleans,
     )
 
 
@@ -46,7 +53,14 @@ def less_equal(
     [True, True, False]
     """
     return call_on_numbers(
-        Compare("<=", variant), [a, b], bits, resolution, target, seed, return_cost, as_booleans
+        Compare("<=", variant=variant),
+        [a, b],
+        bits,
+        resolution,
+        target,
+        seed,
+        return_cost,
+        as_booleans,
     )
 
 
@@ -67,7 +81,14 @@ def greater(
     [False, False, True]
     """
     return call_on_numbers(
-        Compare(">", variant), [a, b], bits, resolution, target, seed, return_cost, as_booleans
+        Compare(">", variant=variant),
+        [a, b],
+        bits,
+        resolution,
+        target,
+        seed,
+        return_cost,
+        as_booleans,
     )
 
 
@@ -88,7 +109,14 @@ def greater_equal(
     [False, True, True]
     """
     return call_on_numbers(
-        Compare(">=", variant), [a, b], bits, resolution, target, seed, return_cost, as_booleans
+        Compare(">=", variant=variant),
+        [a, b],
+        bits,
+        resolution,
+        target,
+        seed,
+        return_cost,
+        as_booleans,
     )
 
 
@@ -109,7 +137,14 @@ def equal(
     [False, True, False]
     """
     return call_on_numbers(
-        Compare("==", variant), [a, b], bits, resolution, target, seed, return_cost, as_booleans
+        Compare("==", variant=variant),
+        [a, b],
+        bits,
+        resolution,
+        target,
+        seed,
+        return_cost,
+        as_booleans,
     )
 
 
@@ -130,7 +165,14 @@ def not_equal(
     [True, False, True]
     """
     return call_on_numbers(
-        Compare("!=", variant), [a, b], bits, resolution, target, seed, return_cost, as_booleans
+        Compare("!=", variant=variant),
+        [a, b],
+        bits,
+        resolution,
+        target,
+        seed,
+        return_cost,
+        as_booleans,
     )
 
 
@@ -150,7 +192,9 @@ def minimum(
     >>> minimum([-1, 5], 2)
     array([-1,  2])
     """
-    return call_on_numbers(Minimum(variant), [a, b], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Minimum(variant=variant), [a, b], bits, resolution, target, seed, return_cost
+    )
 
 
 def maximum(
@@ -169,4 +213,6 @@ def maximum(
     >>> maximum([-1, 5], 2)
     array([2, 5])
     """
-    return call_on_numbers(Maximum(variant), [a, b], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Maximum(variant=variant), [a, b], bits, resolution, target, seed, return_cost
+    )

@@ -31,7 +31,9 @@ def add(
     >>> add([1, -2, 127], 100)
     array([101,  98, 227])
     """
-    return call_on_numbers(Add(variant), [a, b], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Add(variant=variant), [a, b], bits, resolution, target, seed, return_cost
+    )
 
 
 def subtract(
@@ -50,7 +52,9 @@ def subtract(
     >>> subtract(3, 200)
     -197
     """
-    return call_on_numbers(Subtract(variant), [a, b], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Subtract(variant=variant), [a, b], bits, resolution, target, seed, return_cost
+    )
 
 
 def multiply(
@@ -69,7 +73,9 @@ def multiply(
     >>> multiply(2**70, -3)
     -3541774862152233910272
     """
-    return call_on_numbers(Multiply(variant), [a, b], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Multiply(variant=variant), [a, b], bits, resolution, target, seed, return_cost
+    )
 
 
 def divide(
@@ -90,7 +96,9 @@ def divide(
     >>> divide([7, -7], 2)
     array([ 3, -4])
     """
-    return call_on_numbers(Divide(variant), [a, b], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Divide(variant=variant), [a, b], bits, resolution, target, seed, return_cost
+    )
 
 
 def remainder(
@@ -109,7 +117,9 @@ def remainder(
     >>> remainder([7, -7], 3)
     array([1, 2])
     """
-    return call_on_numbers(Remainder(variant), [a, b], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Remainder(variant=variant), [a, b], bits, resolution, target, seed, return_cost
+    )
 
 
 def divmod(
@@ -128,7 +138,9 @@ def divmod(
     >>> divmod(7, -2)
     (-4, -1)
     """
-    return call_on_numbers(DivMod(variant), [a, b], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        DivMod(variant=variant), [a, b], bits, resolution, target, seed, return_cost
+    )
 
 
 def negative(
@@ -146,7 +158,9 @@ def negative(
     >>> negative([-128, 5])
     array([128,  -5])
     """
-    return call_on_numbers(Negative(variant), [x], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Negative(variant=variant), [x], bits, resolution, target, seed, return_cost
+    )
 
 
 def absolute(
@@ -164,7 +178,9 @@ def absolute(
     >>> absolute([-1.5, 0.25])
     array([1.5 , 0.25])
     """
-    return call_on_numbers(Absolute(variant), [x], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Absolute(variant=variant), [x], bits, resolution, target, seed, return_cost
+    )
 
 
 def sum(
@@ -183,4 +199,6 @@ def sum(
     >>> sum([[1, 2], [3, -9]], axis=0)
     array([ 4, -7])
     """
-    return call_on_numbers(Sum(axis, variant), [x], bits, resolution, target, seed, return_cost)
+    return call_on_numbers(
+        Sum(axis, variant=variant), [x], bits, resolution, target, seed, return_cost
+    )

@@ -21,7 +21,7 @@ class Operation(Varied, parts.WiredBrick):
     _operands: tuple[str, ...] = ("a", "b")
     _variant_names = ("parallel", "serial")
 
-    def __init__(self, variant: Variant = None) -> None:
+    def __init__(self, *, variant: Variant = None) -> None:
         super().__init__(variant)
 
     def _become(self, variant: Any) -> None:
@@ -35,7 +35,7 @@ class Operation(Varied, parts.WiredBrick):
     def _exactly(self, *operands: Any, **_: Any) -> Any:
         """Compute the result from arrays of Python's integers and fractions."""
 
-    def wire(self, *inputs: Any) -> Any:
+    def _wire(self, *inputs: Any) -> Any:
         parts.common_shape(*(each.coding.shape for each in inputs))
         if self.variant != "serial":
             return self._formula(parts, *inputs)

@@ -33,7 +33,7 @@ class CountTriangles(parts.WiredBrick):
         self._graph = both_ways.take(height[both_ways.tails] < height[both_ways.heads])
         self.nodes = self._graph.nodes
 
-    def wire(self, present: parts.Word) -> parts.Word:
+    def _wire(self, present: parts.Word) -> parts.Word:
         graph, bits = self._graph, present.bits[..., 0]
         graph.require("input", present.coding, graph.some_nodes())
         # A corner closes at most one triangle for each pair of the edges into it.

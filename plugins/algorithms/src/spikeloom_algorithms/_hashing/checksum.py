@@ -31,10 +31,10 @@ class CRC32(Varied, parts.WiredBrick):
     inputs = {"data": (sl.Binary, sl.Raster)}
     _variant_names = get_args(Variant)
 
-    def __init__(self, variant: Variant | None = None) -> None:
+    def __init__(self, *, variant: Variant | None = None) -> None:
         super().__init__(variant)
 
-    def wire(self, data: parts.Word | parts.Signal) -> parts.Word:
+    def _wire(self, data: parts.Word | parts.Signal) -> parts.Word:
         length, streaming = _length(data.coding), self.variant == "streaming"
         if isinstance(data, parts.Word):
             bits = in_turn(data.extended(8).moveaxis(-2, -1)) if streaming else data.extended(8)
@@ -75,7 +75,7 @@ def crc32(
     if variant == "streaming":
         rows = np.unpackbits(np.moveaxis(message, -1, 0)[..., None], -1, bitorder="little")
         given = sl.Raster(ticks=len(rows), shape=rows.shape[1:]), rows
-    return call(CRC32(variant), {"data": given}, target, seed, return_cost)
+    return call(CRC32(variant=variant), {"data": given}, target, seed, return_cost)
 
 
 def _bytes(data: Any) -> NDArray[np.uint8]:

@@ -47,7 +47,7 @@ class LocalityHash(parts.WiredBrick):
         gaussian = np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * angle)  # Box and Muller.
         return np.asarray(np.rint(_DEVIATION * gaussian), np.int64)
 
-    def wire(self, x: parts.Word) -> parts.Bits:
+    def _wire(self, x: parts.Word) -> parts.Bits:
         if not x.shape:
             raise sl.CodingError("A single number has no direction to hash. Give a vector.")
         return parts.dense_product(x, -self.normals(x.shape[-1])).negative

@@ -68,7 +68,7 @@ class RandomForest(Varied, Classifier):
         """Return the most that rounding moves a class's mean probability."""
         return 0.0 if self._is_exact else float(self.resolution / 2)
 
-    def wire(self, x: parts.Word) -> parts.Word:
+    def _wire(self, x: parts.Word) -> parts.Word:
         goes_right, test = self._tests(self._flattened(x))
         find = _descend if self.variant == "descending" else _watch_paths
         return first_largest(self._ballots(find(self._trees, goes_right, test)).sum(0))

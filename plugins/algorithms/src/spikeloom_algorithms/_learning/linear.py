@@ -61,7 +61,7 @@ class LinearClassifier(Classifier):
         )
         return float((weights.sum(1) * float(max(-x.low, x.high)) + bias).max())
 
-    def wire(self, x: parts.Word) -> parts.Word | parts.Bits:
+    def _wire(self, x: parts.Word) -> parts.Word | parts.Bits:
         x = self._flattened(x)
         # The intercepts count in steps of x, so that they stay exact whatever its resolution.
         times, over = x.resolution.as_integer_ratio()

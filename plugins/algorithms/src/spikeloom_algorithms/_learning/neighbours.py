@@ -69,7 +69,7 @@ class KNearestNeighbours(Classifier):
             "far the first is taken, where scikit-learn or a sum of floats may take another."
         )
 
-    def wire(self, x: parts.Word) -> parts.Word | dict[str, parts.Output]:
+    def _wire(self, x: parts.Word) -> parts.Word | dict[str, parts.Output]:
         measure = self._euclidean if _POWERS[self.metric] == 2 else self._manhattan
         nearest = _smallest(measure(self._flattened(x)), self.k)
         each = np.arange(len(self._labels))

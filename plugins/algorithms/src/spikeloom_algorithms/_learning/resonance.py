@@ -52,7 +52,7 @@ class SpikeART(parts.WiredBrick):
         self.categories = None if categories is None else at_least(1, categories, "categories")
         self.complement, self.templates = complement, templates
 
-    def wire(self, patterns: parts.Word) -> dict[str, parts.Output]:
+    def _wire(self, patterns: parts.Word) -> dict[str, parts.Output]:
         self._check(patterns.coding)
         room, net = self._room(patterns.shape[0]), Rounds(patterns.bits)
         sl.require_memory(64 * room * room.bit_length(), f"Numbering {room:,} categories")

@@ -31,7 +31,7 @@ class Fourier(parts.WiredBrick):
         self.inverse, self.tolerance = inverse, checked_tolerance(tolerance, _FINEST)
         self.inputs = dict.fromkeys(["real", "imag"] if complex_input else ["real"], sl.Binary)
 
-    def wire(self, *given: parts.Word) -> dict[str, parts.Output]:
+    def _wire(self, *given: parts.Word) -> dict[str, parts.Output]:
         real, imag = given[0], given[-1]
         if real.shape != imag.shape:
             raise sl.CodingError(

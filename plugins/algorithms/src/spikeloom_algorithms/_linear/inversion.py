@@ -38,7 +38,7 @@ class Inverse(parts.WiredBrick):
     def __init__(self, *, tolerance: float = _TOLERANCE) -> None:
         self.tolerance = checked_tolerance(tolerance, _FINEST)
 
-    def wire(self, a: parts.Word) -> dict[str, parts.Output]:
+    def _wire(self, a: parts.Word) -> dict[str, parts.Output]:
         _require_invertible_shape(a)
         return _solved(a, None, self.tolerance)
 
@@ -62,7 +62,7 @@ class Solve(parts.WiredBrick):
     def __init__(self, *, tolerance: float = _TOLERANCE) -> None:
         self.tolerance = checked_tolerance(tolerance, _FINEST)
 
-    def wire(self, a: parts.Word, b: parts.Word) -> dict[str, parts.Output]:
+    def _wire(self, a: parts.Word, b: parts.Word) -> dict[str, parts.Output]:
         _require_invertible_shape(a)
         if b.shape[-2:][:1] != a.shape[-1:]:
             raise sl.CodingError(

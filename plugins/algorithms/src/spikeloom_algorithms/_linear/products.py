@@ -37,13 +37,13 @@ class MatMul(Varied, parts.WiredBrick):
     inputs = {"a": sl.Binary, "b": sl.Binary}
     _variant_names = get_args(Variant)
 
-    def __init__(self, variant: Variant | None = None, *, levels: int | None = None) -> None:
+    def __init__(self, *, variant: Variant | None = None, levels: int | None = None) -> None:
         super().__init__(variant)
         if levels is not None and variant != "strassen":
             raise sl.InputError('Only Strassen\'s product has levels. Add variant="strassen".')
         self.levels = None if levels is None else at_least(1, levels, "levels")
 
-    def wire(self, a: parts.Word, b: parts.Word) -> parts.Word:
+    def _wire(self, a: parts.Word, b: parts.Word) -> parts.Word:
         _require_matching(a.shape, b.shape)
         product = self._product(a[None] if a.ndim == 1 else a, b[:, None] if b.ndim == 1 else b)
         row, column = (0 if x.ndim == 1 else slice(None) for x in (a, b))
@@ -79,7 +79,7 @@ def matmul(
     [[19, 22], [-13, -14]]
     """
     operands = each_operand({"a": a, "b": b}, bits, resolution)
-    return call(MatMul(variant), operands, target, seed, return_cost, floats_if(a, b))
+    return call(MatMul(variant=variant), operands, target, seed, return_cost, floats_if(a, b))
 
 
 def _require_matching(a: tuple[int, ...], b: tuple[int, ...]) -> None:

@@ -34,7 +34,7 @@ class VecMat(parts.WiredBrick):
                 f"matrix has the shape {self._levels.shape}. Give it one axis or two."
             )
 
-    def wire(self, x: parts.Word) -> parts.Word:
+    def _wire(self, x: parts.Word) -> parts.Word:
         levels = self._levels
         if x.shape[-1:] != levels.shape[:1]:
             raise sl.CodingError(
@@ -61,14 +61,14 @@ class BinaryDot(Varied, parts.WiredBrick):
 
     _variant_names = get_args(Variant)
 
-    def __init__(self, variant: Variant | None = None) -> None:
+    def __init__(self, *, variant: Variant | None = None) -> None:
         super().__init__(variant)
 
     def _become(self, variant: Any) -> None:
         self.variant = variant
         self.inputs = dict.fromkeys("xy", sl.Raster if variant == "streaming" else sl.Binary)
 
-    def wire(self, x: Any, y: Any) -> parts.Output:
+    def _wire(self, x: Any, y: Any) -> parts.Output:
         n, other = (length_of_bits(each.coding, "MatMul for other numbers") for each in (x, y))
         if n != other:
             raise sl.CodingError(f"x has {n} bits and y has {other}. Make the lengths equal.")
@@ -91,7 +91,7 @@ class L1Norm(parts.WiredBrick):
     def __init__(self, axis: int | None = None) -> None:
         self.axis = one_axis(axis)
 
-    def wire(self, x: parts.Word) -> parts.Word:
+    def _wire(self, x: parts.Word) -> parts.Word:
         x = x.gathered(self.axis)
         magnitudes = x - 2 * parts.masked(x, x.negative) if x.signed else x
         return magnitudes.sum().word((0, x.shape[-1] * max(-x.lowest, x.highest)))
@@ -136,7 +136,7 @@ def binary_dot(
     """
     arrays = {"x": numbers(x, "x"), "y": numbers(y, "y")}
     operands = {name: (sl.Binary(high=1, shape=a.shape), a) for name, a in arrays.items()}
-    return call(BinaryDot(variant), operands, target, seed, return_cost)
+    return call(BinaryDot(variant=variant), operands, target, seed, return_cost)
 
 
 def l1_norm(

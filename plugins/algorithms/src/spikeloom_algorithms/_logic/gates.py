@@ -24,7 +24,7 @@ class _Connective(parts.WiredBrick):
     @abstractmethod
     def _on_streams(self, a: Bits, b: Bits) -> Bits: ...
 
-    def wire(self, a: Any, b: Any) -> parts.Output:
+    def _wire(self, a: Any, b: Any) -> parts.Output:
         if are_rasters(a, b):
             return raster(self._on_streams(a.bits, b.bits), a, b)
         if not self.bitwise:
@@ -82,7 +82,7 @@ class Not(parts.WiredBrick):
 
     inputs = {"x": NUMBERS_OR_RASTER}
 
-    def wire(self, x: Word | parts.Signal) -> parts.Output:
+    def _wire(self, x: Word | parts.Signal) -> parts.Output:
         if isinstance(x, Word):
             return x.net.gate(parts.Along(-1, x.bits), at_least=0)
         always = [(1, each) for each in streams.ones(x.bits.net, x.coding.ticks)]
@@ -103,7 +103,7 @@ class Parity(parts.WiredBrick):
     def __init__(self, axis: int | Sequence[int] | None = None) -> None:
         self.axis = checked_axes(axis)
 
-    def wire(self, x: Word | parts.Signal) -> parts.Output:
+    def _wire(self, x: Word | parts.Signal) -> parts.Output:
         if not isinstance(x, Word):
             return raster(streams.folded(x.bits.gathered(self.axis), streams.differ), x)
         if x.signed:
@@ -123,7 +123,7 @@ class Select(parts.WiredBrick):
 
     inputs = dict.fromkeys(["condition", "a", "b"], NUMBERS_OR_RASTER)
 
-    def wire(self, condition: Any, a: Any, b: Any) -> parts.Output:
+    def _wire(self, condition: Any, a: Any, b: Any) -> parts.Output:
         if are_rasters(condition, a, b):
             return raster(streams.either(condition.bits, a.bits, b.bits), condition, a, b)
         return parts.select(condition.nonzero(), a, b)

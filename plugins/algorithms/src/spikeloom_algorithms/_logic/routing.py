@@ -137,7 +137,7 @@ class Concatenate(parts.WiredBrick):
         program.output("out", binary(*map(program.input, self.inputs, codings)))
         return program.as_brick()
 
-    def wire(self, *inputs: Any) -> parts.Output:
+    def _wire(self, *inputs: Any) -> parts.Output:
         codings = [each.coding for each in inputs]
         if len(set(map(type, codings))) > 1:
             kinds = " and ".join(type(coding).__name__ for coding in codings)

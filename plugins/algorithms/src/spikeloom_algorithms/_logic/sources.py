@@ -32,7 +32,7 @@ class RandomSpikes(parts.WiredBrick):
         lines = parts.common_shape(sl.Raster(shape=shape).shape, chances.shape)
         self._coding = sl.Raster(ticks=ticks, shape=lines)
 
-    def wire(self, beside: parts.Word | Signal) -> Signal:
+    def _wire(self, beside: parts.Word | Signal) -> Signal:
         clock = streams.held(beside.bits.net.one, self._coding.ticks)
         beats = clock.broadcast_to(self._coding.shape)
         return Signal(self._coding, streams.meet((1, beats), total=1, chance=self.probability))

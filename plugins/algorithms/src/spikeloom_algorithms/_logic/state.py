@@ -29,7 +29,7 @@ class Register(parts.WiredBrick):
 
     inputs = {"value": NUMBERS_OR_RASTER, **dict.fromkeys(["store", "recall", "clear"], sl.Raster)}
 
-    def wire(
+    def _wire(
         self, value: Word | Signal, store: Signal, recall: Signal, clear: Signal
     ) -> parts.Output:
         controls = store, recall, clear
@@ -65,7 +65,7 @@ class Counter(parts.WiredBrick):
 
     inputs = {"x": sl.Raster}
 
-    def wire(self, x: Signal) -> Word:
+    def _wire(self, x: Signal) -> Word:
         ticks, net = x.coding.ticks, x.bits.net
         if ticks is None:
             raise sl.CodingError("a stream has no total. Give it its ticks, or use RunningCounter.")
@@ -95,7 +95,7 @@ class RunningCounter(parts.WiredBrick):
     def __init__(self, bits: int) -> None:
         self.bits = at_least(1, bits, "bits")
 
-    def wire(self, x: Signal) -> dict[str, Signal]:
+    def _wire(self, x: Signal) -> dict[str, Signal]:
         carries = [x.bits, *_halvings(x.bits, self.bits)]
         chain = parts.join([each[..., None] for each in carries])
         changes = (1, chain[..., :-1]), (-2, chain[..., 1:])

@@ -39,7 +39,7 @@ class Threshold(parts.WiredBrick):
                     f"weights must be a vector or a matrix, not of shape {self._weights.shape}."
                 )
 
-    def wire(self, x: Word | Signal) -> parts.Output:
+    def _wire(self, x: Word | Signal) -> parts.Output:
         if isinstance(x, Word):
             return self._on_numbers(x)
         if isinstance(x.coding, sl.Latency):

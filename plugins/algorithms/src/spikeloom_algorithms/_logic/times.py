@@ -20,7 +20,7 @@ class AddTimes(parts.WiredBrick):
 
     inputs = dict.fromkeys("ab", sl.Latency)
 
-    def wire(self, a: Signal, b: Signal) -> Signal:
+    def _wire(self, a: Signal, b: Signal) -> Signal:
         require_one_clock(a.coding, b.coding)
         net, step = a.bits.net, a.coding.step
         coding = a.coding.replace(

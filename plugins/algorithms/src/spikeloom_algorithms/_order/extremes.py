@@ -21,7 +21,7 @@ class _Search(Varied, WiredBrick):
     _variant_names = get_args(ExtremeVariant)
     largest: ClassVar[bool]
 
-    def __init__(self, axis: Axes = -1, *, variant: ExtremeVariant | None = None) -> None:
+    def __init__(self, axis: Axes = None, *, variant: ExtremeVariant | None = None) -> None:
         super().__init__(variant)
         self.axis = some_axes(axis)
 
@@ -32,7 +32,7 @@ class _Search(Varied, WiredBrick):
 class _Extreme(_Search):
     inputs = {"x": (sl.Binary, sl.Latency)}
 
-    def wire(self, x: Word | Signal) -> Word | Signal:
+    def _wire(self, x: Word | Signal) -> Word | Signal:
         if isinstance(x, Signal):
             lines = x.bits.gathered(self.axis)
             self._require_values(n := lines.shape[-1])
@@ -52,10 +52,10 @@ class _Extreme(_Search):
 class _ArgExtreme(_Search):
     inputs = {"x": sl.Binary}
 
-    def __init__(self, axis: int | None = -1, *, variant: ExtremeVariant | None = None) -> None:
+    def __init__(self, axis: int | None = None, *, variant: ExtremeVariant | None = None) -> None:
         super().__init__(one_axis(axis), variant=variant)
 
-    def wire(self, x: Word) -> Word:
+    def _wire(self, x: Word) -> Word:
         x = x.gathered(self.axis)
         self._require_values(x.shape[-1])
         if self.variant == "tournament":
@@ -120,10 +120,10 @@ class Median(WiredBrick):
 
     inputs = {"x": sl.Binary}
 
-    def __init__(self, axis: Axes = -1) -> None:
+    def __init__(self, axis: Axes = None) -> None:
         self.axis = some_axes(axis)
 
-    def wire(self, x: Word) -> Word:
+    def _wire(self, x: Word) -> Word:
         x = x.gathered(self.axis)
         require_values(n := x.shape[-1], "median")
         if n % 2:

@@ -64,7 +64,7 @@ class _Sorter(WiredBrick):
     def __init__(self, axis: int | None) -> None:
         self.axis = axis
 
-    def wire(self, x: Word | Signal) -> Word | Signal:
+    def _wire(self, x: Word | Signal) -> Word | Signal:
         if isinstance(x, Signal):
             lines = in_order_of_arrival(x.bits.gathered(self.axis)).moveaxis(-1, self.axis or 0)
             return Signal(x.coding.replace(shape=lines.shape), lines)
@@ -88,7 +88,7 @@ class ArgSort(WiredBrick):
     def __init__(self, axis: int | None = -1) -> None:
         self.axis = one_axis(axis)
 
-    def wire(self, x: Word) -> Word:
+    def _wire(self, x: Word) -> Word:
         keys = Keys(x.gathered(self.axis), largest=False, indexed=True)
         return keys.indices(merge_exchange(keys.lines, keys.compare)).moveaxis(-1, self.axis or 0)
 
@@ -110,7 +110,7 @@ class TopK(WiredBrick):
     def __init__(self, k: int, axis: int | None = -1, *, largest: bool = True) -> None:
         self.k, self.axis, self.largest = at_least(0, k, "k"), one_axis(axis), largest
 
-    def wire(self, x: Word) -> dict[str, Word]:
+    def _wire(self, x: Word) -> dict[str, Word]:
         x = x.gathered(self.axis)
         if self.k > x.shape[-1]:
             raise sl.CodingError(f"k is {self.k}, but the axis has {x.shape[-1]} values. Lower k.")

@@ -28,7 +28,7 @@ class LongestIncreasingSubsequence(WiredBrick):
     def __init__(self, *, strict: bool = True) -> None:
         self.strict = strict
 
-    def wire(self, x: Word) -> dict[str, Word]:
+    def _wire(self, x: Word) -> dict[str, Word]:
         if x.ndim != 1:
             raise sl.CodingError(f"It takes a vector, not the shape {x.shape}. Give one axis.")
         sl.require_memory(x.size**2, f"Comparing all pairs of {x.size:,} values", "Give fewer.")

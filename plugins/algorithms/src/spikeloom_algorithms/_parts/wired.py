@@ -26,12 +26,12 @@ def alarm(wrong: Bits, message: str) -> Signal:
 
 
 class WiredBrick(sl.Brick):
-    """A brick that writes `wire` in place of `layout` and `build`."""
+    """A brick that writes `_wire` in place of `layout` and `build`."""
 
     _last_layout: tuple[int, tuple[sl.Coding, ...], sl.Layout] | None = None
 
     @abstractmethod
-    def wire(self, *inputs: Any, **_: Any) -> Output | Mapping[str, Output]:
+    def _wire(self, *inputs: Any, **_: Any) -> Output | Mapping[str, Output]:
         """Return the outputs, given a Word for each `sl.Binary` input and a Signal for any other.
 
         Bits come out as the numbers 0 and 1. It runs twice: first to count, and then to build.
@@ -71,7 +71,7 @@ class WiredBrick(sl.Brick):
     def _wired(
         self, net: Netlist, codings: Sequence[sl.Coding], ids: Sequence[Any]
     ) -> dict[str, Signal]:
-        outputs = self.wire(*(_input(net, *each) for each in zip(codings, ids, strict=True)))
+        outputs = self._wire(*(_input(net, *each) for each in zip(codings, ids, strict=True)))
         named = outputs if isinstance(outputs, Mapping) else {"out": outputs}
         return {name: _signal(output) for name, output in named.items()}
 

@@ -43,7 +43,7 @@ class _Convolution(Varied, WiredBrick):
         self._fixed = None if kernel is None else quantise(kernel, "kernel", resolution)
         self.inputs = dict.fromkeys(["x"] if self._fixed else ["x", "kernel"], sl.Binary)
 
-    def wire(self, x: Word, *kernel: Word) -> Word:
+    def _wire(self, x: Word, *kernel: Word) -> Word:
         taps: Kernel
         taps, step = self._fixed or (kernel[0], 1)
         if self._fixed and self.variant == "serial":
@@ -107,7 +107,7 @@ class Pool(WiredBrick):
                 f"The size {size} and the stride {stride} need one number for each pooled axis."
             )
 
-    def wire(self, x: Word) -> Word:
+    def _wire(self, x: Word) -> Word:
         axes = range(x.ndim - len(self.size), x.ndim)
         if axes.start < 0 or any(np.greater(self.size, x.shape[axes.start :])):
             raise sl.CodingError(

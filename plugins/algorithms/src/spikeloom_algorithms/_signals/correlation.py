@@ -30,14 +30,14 @@ class CrossCorrelation(Varied, WiredBrick):
 
     _variant_names = get_args(CorrelationVariant)
 
-    def __init__(self, variant: CorrelationVariant | None = None) -> None:
+    def __init__(self, *, variant: CorrelationVariant | None = None) -> None:
         super().__init__(variant)
 
     def _become(self, variant: Any) -> None:
         self.variant = variant
         self.inputs = dict.fromkeys("xy", sl.Raster if variant == "streaming" else sl.Binary)
 
-    def wire(self, x: Word, y: Word) -> Word:
+    def _wire(self, x: Word, y: Word) -> Word:
         return _correlated(x, y, self.variant)
 
     def layout(self, *codings: sl.Coding) -> sl.Layout:
@@ -77,10 +77,10 @@ class BestShift(Varied, WiredBrick):
     inputs = {"x": sl.Binary, "y": sl.Binary}
     _variant_names = get_args(SlidingVariant)
 
-    def __init__(self, variant: SlidingVariant | None = None) -> None:
+    def __init__(self, *, variant: SlidingVariant | None = None) -> None:
         super().__init__(variant)
 
-    def wire(self, x: Word, y: Word) -> Word:
+    def _wire(self, x: Word, y: Word) -> Word:
         _, place = arg_extreme(_correlated(x, y, self.variant), largest=True)
         return (place - (y.size - 1)).word()
 

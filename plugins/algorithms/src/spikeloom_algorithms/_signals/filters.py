@@ -49,7 +49,7 @@ class Filter(WiredBrick):
         """The taps as the circuit has them, after rounding."""
         return self._levels * float(self.resolution)
 
-    def wire(self, x: Signal) -> Signal:
+    def _wire(self, x: Signal) -> Signal:
         shape, ticks = x.coding.shape, x.coding.ticks
         each = x.coding.each if isinstance(x.coding, Samples) else sl.Binary(high=1)
         net = Pipeline(x.bits.net, ticks)

@@ -39,7 +39,9 @@ def cross_correlate(
     [5, -6, 7, 12]
     """
     operands = each_operand({"x": x, "y": y}, bits, resolution)
-    return call(CrossCorrelation(variant), operands, target, seed, return_cost, floats_if(x, y))
+    return call(
+        CrossCorrelation(variant=variant), operands, target, seed, return_cost, floats_if(x, y)
+    )
 
 
 def best_shift(
@@ -61,7 +63,7 @@ def best_shift(
     2
     """
     operands = each_operand({"x": x, "y": y}, bits, resolution)
-    return call(BestShift(variant), operands, target, seed, return_cost)
+    return call(BestShift(variant=variant), operands, target, seed, return_cost)
 
 
 def convolve(

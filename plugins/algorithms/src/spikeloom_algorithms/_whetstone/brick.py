@@ -33,7 +33,7 @@ class Whetstone(parts.WiredBrick):
     def __init__(self, model: "WhetstoneClassifier") -> None:
         self._network = network_of(model)
 
-    def wire(self, x: parts.Word) -> parts.Signal:
+    def _wire(self, x: parts.Word) -> parts.Signal:
         network = self._network
         batch = self._batch(x.shape)
         bits, worths = self._quantised(x.reshape(*batch, math.prod(network.shape)))
