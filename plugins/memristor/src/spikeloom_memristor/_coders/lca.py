@@ -43,7 +43,7 @@ class LCA(_CompetingCoder):
     """Rozell's locally competitive algorithm, on a crossbar with a bias column.
 
     Its neurons follow tau du/dt = Wx - u - (WW' - I)a, with a = max(u - threshold, 0). A code is
-    where they come to rest: the a >= 0 that minimises |x - aW|^2 / 2 + threshold * sum(a).
+    where they come to rest: the a >= 0 that minimises `|x - aW|^2 / 2 + threshold * sum(a)`.
 
     `threshold` defaults to 1% of a training sample's mean sum. With `signed`, inputs and weights
     may be negative. `read_time` is the seconds for one input, and only counts for `energy`.
