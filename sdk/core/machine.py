@@ -18,7 +18,7 @@ from spikeloom.core.cost import Cost, Sizes
 from spikeloom.core.disk import PathLike, write_export
 from spikeloom.core.errors import InputError, UnsupportedError, warn
 from spikeloom.core.inbox import EMPTY_INBOX
-from spikeloom.core.snapshot import Origin, Snapshot, fingerprint
+from spikeloom.core.snapshot import Origin, Snapshot, fingerprint, settings_checksum
 from spikeloom.core.spikes import (
     NO_SPIKES,
     CurrentsLike,
@@ -78,9 +78,8 @@ class Machine:
         # The synapses are left to the backend, which holds them more compactly.
         self._outline, self._sizes = circuit.copy(synapses=False), Sizes(circuit)
         self._policies, self._learning = circuit.policies, _learning_rows(circuit)
-        self._origin = Origin(
-            target.name, seed, fingerprint(circuit) if "snapshots" in target.features else 0
-        )
+        self._fingerprint = fingerprint(circuit) if "snapshots" in target.features else 0
+        self._rules = circuit._unread.rules if circuit._unread else circuit.synapses.rule.values
         self._inbox = EMPTY_INBOX
         self._changes: dict[str, Floats] = {}  # What `set` did, by parameter; NaN where nothing.
 
@@ -209,6 +208,11 @@ class Machine:
 
     def __repr__(self) -> str:
         return f"<Machine on {self.target.name} at tick {self.tick}>"
+
+    @cached_property
+    def _origin(self) -> Origin:
+        settings = settings_checksum(self._outline, self._rules)
+        return Origin(self.target.name, self.seed, self._fingerprint, settings)
 
     def _rewind(self) -> None:
         """Go back to tick 0, and keep the parameters as they were set."""

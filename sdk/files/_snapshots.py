@@ -44,10 +44,9 @@ def load_snapshot(path: PathLike) -> Snapshot:
 
 def _read(file: Container) -> Snapshot:
     fields = file.fields
-    tick, seed = whole_number(fields["tick"], "the tick"), fields["seed"]
-    origin = Origin(
-        str(fields["target"]), whole_number(seed, "the seed", 0, MAX_SEED), fields["circuit"]
-    )
+    tick = whole_number(fields["tick"], "the tick")
+    seed = whole_number(fields["seed"], "the seed", 0, MAX_SEED)
+    origin = Origin(str(fields["target"]), seed, fields["circuit"], fields.get("settings"))
     state = {
         name: file.read(f"state/{name}").reshape(shape) for name, shape in fields["state"].items()
     }

@@ -53,11 +53,27 @@ def test_a_snapshot_of_another_machine_is_refused():
     snapshot = sl.compile(circuit, seed=5).snapshot()
     with pytest.raises(sl.InputError, match="target='reference' and seed=5"):
         sl.compile(circuit).restore(snapshot)
-    with pytest.raises(sl.InputError, match="other neurons, bricks or rules"):
+    with pytest.raises(sl.InputError, match="other parameters, rules or policies"):
         sl.compile(circuit.frozen(), seed=5).restore(snapshot)
     circuit.connect(0, 0)
     with pytest.raises(sl.InputError, match="another circuit"):
         sl.compile(circuit, seed=5).restore(snapshot)
+
+
+@pytest.mark.parametrize(
+    "edit", [{"threshold": 2}, {"rule": "bayesian_stdp"}, {"high": 3}, {"pause": 8}]
+)
+def test_a_snapshot_is_refused_once_the_circuit_is_edited(tmp_path, edit):
+    def machine(threshold=1, rule="pair_stdp", high=2, pause=7):
+        circuit = sl.Circuit()
+        circuit.connect(*circuit.add("lif", 2, threshold=threshold), rule=rule, high=high)
+        circuit.schedule(pause, 1, learning=False)
+        return sl.compile(circuit)
+
+    sl.save(machine().snapshot(), tmp_path / "state")
+    machine().restore(snapshot := sl.load_snapshot(tmp_path / "state"))
+    with pytest.raises(sl.InputError, match="other parameters, rules or policies"):
+        machine(**edit).restore(snapshot)
 
 
 @pytest.mark.parametrize(
