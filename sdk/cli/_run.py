@@ -1,5 +1,6 @@
 """The command `run`."""
 
+import os
 import re
 import sys
 from argparse import ArgumentParser, Namespace
@@ -22,9 +23,11 @@ from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import Command
 from spikeloom.core.watching import Watch, chosen_neurons
 from spikeloom.files import write_spikes, write_traces
-from spikeloom.files._circuits import load, save
+from spikeloom.files._circuits import load, save, writable_format
 from spikeloom.files._snapshots import load_snapshot
 from spikeloom.plots import picture_format, plot_raster
+
+_MAY_REPLACE = {"--learned": "CIRCUIT", "--snapshot": "--resume"}
 
 
 def _arguments(parser: ArgumentParser) -> None:
@@ -48,12 +51,7 @@ def _arguments(parser: ArgumentParser) -> None:
 
 
 def _run(arguments: Namespace) -> None:
-    if arguments.plot:
-        picture_format(arguments.plot)
-    for path in filter(
-        None, (arguments.plot, arguments.learned, arguments.snapshot, arguments.traces)
-    ):
-        require_writable(path)
+    _check_outputs(arguments)
     target = chosen_target(arguments)
     circuit = load(arguments.circuit, lazy=True, **format_options(arguments))
     spikes, watch = forced_spikes(arguments, circuit), _watch(arguments, circuit)
@@ -87,6 +85,26 @@ def _run(arguments: Namespace) -> None:
         plot_raster(run, arguments.plot, circuit=circuit)
     write_spikes(sys.stdout, *run.spikes)
     print(run.cost, file=sys.stderr)
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    """Refuse, before a long run, a result that could not be saved or would destroy another file."""
+    if arguments.plot:
+        picture_format(arguments.plot)
+    if arguments.learned:
+        writable_format(arguments.learned)
+    inputs = {"CIRCUIT": arguments.circuit, "--spikes": arguments.spikes}
+    inputs["--resume"] = arguments.resume
+    uses = {os.path.realpath(path): flag for flag, path in inputs.items() if path}
+    for name in ("plot", "learned", "snapshot", "traces"):
+        if path := getattr(arguments, name):
+            require_writable(path)
+            flag, real = f"--{name}", os.path.realpath(path)
+            if real in uses and uses[real] != _MAY_REPLACE.get(flag):
+                raise InputError(
+                    f"{flag} would replace {path}, the file of {uses[real]}. Choose another name."
+                )
+            uses[real] = flag
 
 
 def _watch(arguments: Namespace, circuit: Circuit) -> Watch | None:

@@ -27,9 +27,8 @@ def save(circuit: Circuit | Snapshot, path: PathLike, **options: Any) -> None:
         save_snapshot(circuit, path)
         return
     check_ports(circuit)
-    kind = format_of(path)
-    if kind.save is None:
-        raise FileError(f"Cannot write {path}: {kind.name} files can only be read. Use .loom.")
+    kind = writable_format(path)
+    assert kind.save is not None
     _require_known(options, kind.save_options, f"writing {kind.name} files")
     with replacing(path) as temporary:
         kind.save(circuit, temporary, **options)
@@ -73,6 +72,13 @@ def _require_known(options: Collection[str], known: Collection[str], work: str) 
             raise InputError(f"There are no options for {work}. Remove {name!r}.")
         if name not in known:
             raise unknown_name(f"option for {work} called", name, known)
+
+
+def writable_format(path: PathLike) -> FileFormat:
+    kind = format_of(path)
+    if kind.save is None:
+        raise FileError(f"Cannot write {path}: {kind.name} files can only be read. Use .loom.")
+    return kind
 
 
 def format_of(path: PathLike) -> FileFormat:

@@ -164,3 +164,25 @@ def test_run_refuses_wrong_files_and_samples_before_it_begins(command, arguments
     status, out, err = command("run", "net.loom", "--ticks", 10**15, *arguments)
     assert (status, out) == (2, "")
     assert message in err
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--snapshot", "./net.loom"),
+        ("--spikes", "in.csv", "--traces", "in.csv", "--potentials", 0),
+        ("--snapshot", "out", "--learned", "out"),
+    ],
+)
+def test_run_does_not_write_one_file_over_another(command, tmp_path, options):
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    status, _, err = command("run", "net.loom", "--ticks", 5, *options)
+    assert status == 2
+    assert "would replace" in err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_run_may_renew_the_snapshot_that_it_resumes(command, tmp_path):
+    for resume in ((), ("--resume", "state")):
+        assert command("run", "net.loom", "--ticks", 5, "--snapshot", "state", *resume)[0] == 0
+    assert sl.load_snapshot(tmp_path / "state").tick == 10
