@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from spikeloom.core import arguments
 from spikeloom.core.arguments import MAX_NEURONS, Floats, Ints, neuron_ids, whole_number
+from spikeloom.core.choosing import chosen_neurons
 from spikeloom.core.display import html_table
 from spikeloom.core.errors import CapacityError, InputError, unknown_name
 from spikeloom.core.memory import require_memory
@@ -348,7 +349,7 @@ def checked_changes(
     circuit: Circuit, neurons: ArrayLike, parameters: Mapping[str, ArrayLike]
 ) -> tuple[Ints, dict[str, Floats]]:
     """Return the ids, and each new parameter as one value for each, if their models allow it."""
-    ids = neuron_ids(neurons, "set", circuit.neuron_count).astype(np.int64).ravel()
+    ids = chosen_neurons(circuit, neurons, "neurons")
     changes = {}
     for model in circuit.neurons.model.take(ids).used():
         kind = installed().neuron_models[model]

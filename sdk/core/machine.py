@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from spikeloom.core.arguments import MAX_TICK, Floats, Ints, whole_number
 from spikeloom.core.batches import in_parallel
+from spikeloom.core.choosing import chosen_neurons
 from spikeloom.core.circuit import Circuit, checked_changes
 from spikeloom.core.cost import Cost, Sizes
 from spikeloom.core.disk import PathLike, write_export
@@ -28,7 +29,7 @@ from spikeloom.core.spikes import (
 )
 from spikeloom.core.stages import advance_in_stages
 from spikeloom.core.target import Feature, Job, Target, features_to_set
-from spikeloom.core.watching import Probe, Traces, Watch, chosen_neurons
+from spikeloom.core.watching import Probe, Traces, Watch
 
 Record: TypeAlias = bool | str | Iterable[str] | ArrayLike | None
 Progress: TypeAlias = Callable[[int], None]

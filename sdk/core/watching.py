@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spikeloom.core.arguments import Floats, Ints, first_of, neuron_ids, whole_number, whole_numbers
+from spikeloom.core.arguments import Floats, Ints, first_of, whole_number, whole_numbers
+from spikeloom.core.choosing import chosen_neurons
 from spikeloom.core.circuit import Circuit
-from spikeloom.core.errors import InputError, UnsupportedError, unknown_name
+from spikeloom.core.errors import InputError, UnsupportedError
 from spikeloom.core.memory import require_memory
 
 if TYPE_CHECKING:
@@ -21,8 +22,8 @@ if TYPE_CHECKING:
 class Watch:
     """What to sample, after each tick that is a multiple of `every`.
 
-    `potentials` takes neurons or names of bricks, and `weights` rows of `circuit.synapses` that
-    have a learning rule. True stands for all.
+    `potentials` takes ids, or names of bricks or neurons, and `weights` rows of
+    `circuit.synapses` that have a learning rule. True stands for all.
     """
 
     potentials: ArrayLike | bool = False
@@ -100,23 +101,7 @@ class Probe(NamedTuple):
         return Traces(ticks, self.neurons, potentials, learning[self.weights], weights)
 
 
-def chosen_neurons(circuit: Circuit, choice: Any, what: str) -> Ints:
-    """Return the ids that `choice` lists, or those of the brick or bricks that it names."""
-    chosen = [choice] if isinstance(choice, str) else choice
-    if isinstance(chosen, set | frozenset):
-        chosen = list(chosen)
-    if isinstance(chosen, list | tuple) and chosen and all(isinstance(c, str) for c in chosen):
-        chosen = np.concatenate([_neurons_of(circuit, name) for name in chosen])
-    return neuron_ids(chosen, what, circuit.neuron_count).astype(np.int64).ravel()
-
-
-def _neurons_of(circuit: Circuit, name: str) -> Ints:
-    bricks = circuit.neurons.brick
-    within = [bool(b and (b == name or b.startswith(f"{name}/"))) for b in bricks.values]
-    if not any(within):
-        raise unknown_name("brick", name, filter(None, bricks.values))
-    return np.flatnonzero(np.array(within)[bricks.index])
-
-
-def _chosen(choice: ArrayLike | bool, everything: ArrayLike) -> ArrayLike:
-    return (everything if choice else ()) if isinstance(choice, bool) else choice
+def _chosen(choice: ArrayLike | bool | None, everything: ArrayLike) -> ArrayLike:
+    if choice is None or isinstance(choice, bool | np.bool_):
+        return everything if choice else ()
+    return choice

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeloom.core.arguments import MAX_NEURONS, Ints, neuron_ids, whole_number
+from spikeloom.core.choosing import chosen_neurons
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.errors import InputError
 from spikeloom.core.machine import Run
@@ -15,7 +16,6 @@ from spikeloom.core.memory import require_memory
 from spikeloom.core.program_machine import Result
 from spikeloom.core.spikes import Spikes
 from spikeloom.core.tables import Labels
-from spikeloom.core.watching import chosen_neurons
 
 Recorded: TypeAlias = Run | Result | Spikes
 Chosen: TypeAlias = ArrayLike | str | Sequence[str] | Mapping[Any, ArrayLike | str] | None

@@ -118,3 +118,13 @@ def test_an_included_circuit_takes_its_place_and_names():
     assert outer.describe(2) == "neuron 2 ('y0') of 'y/a'"
     assert (outer.synapses.pre.tolist(), outer.synapses.learning().tolist()) == ([0, 2], [0, 1])
     assert sl.simulate(outer, 9, spikes=(0, 2)).spikes.neurons.tolist() == [2, 3, 3, 3]
+
+
+def test_policies_and_set_take_names():
+    circuit = sl.Circuit()
+    circuit.add("lif", 2, brick="pair")
+    circuit.add("lif", names=["lone"])
+    circuit.schedule(1, "pair", potential=2)
+    machine = sl.compile(circuit)
+    machine.set("lone", potential=2)
+    assert np.array_equal(machine.run(3).spikes, [[0, 1, 1], [2, 0, 1]])

@@ -69,3 +69,24 @@ def test_a_wrong_watch_is_refused_before_the_run(leaky, watch, error, message):
     with pytest.raises(error, match=message):
         machine.run(10**14, watch=watch)
     assert machine.tick == 0
+
+
+@pytest.mark.parametrize(
+    ("choice", "ids"),
+    [
+        ("c", [0, 1, 2, 3]),
+        ("c[1]", [0, 1, 2]),
+        ("c[1]/low", [0, 1]),
+        (["c[10]/low[0]", "c[1]/lower"], [3, 2]),
+        (np.True_, [0, 1, 2, 3, 4]),
+    ],
+)
+def test_neurons_are_chosen_by_brick_name_or_the_start_of_a_path(choice, ids):
+    circuit = sl.Circuit()
+    names = ["c[1]/low[0]", "c[1]/low[1]", "c[1]/lower", "c[10]/low[0]"]
+    circuit.add("lif", 4, names=names, brick="c")
+    circuit.add("lif", names=[7])
+    watch = sl.Watch(potentials=choice, weights=None)
+    assert sl.simulate(circuit, 1, watch=watch).traces.neurons.tolist() == ids
+    with pytest.raises(sl.UnknownNameError, match="no brick or neuron 'c.1./lo'"):
+        sl.simulate(circuit, 1, record="c[1]/lo")
