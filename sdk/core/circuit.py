@@ -14,7 +14,7 @@ from spikeloom.core import arguments
 from spikeloom.core.arguments import MAX_NEURONS, Floats, Ints, neuron_ids, whole_number
 from spikeloom.core.choosing import chosen_neurons
 from spikeloom.core.display import html_table
-from spikeloom.core.errors import CapacityError, InputError, unknown_name
+from spikeloom.core.errors import CapacityError, InputError, unknown_name, warn
 from spikeloom.core.memory import require_memory
 from spikeloom.core.models import MODULATION
 from spikeloom.core.policies import Policy, Trigger
@@ -162,6 +162,11 @@ class Circuit:
             raise InputError("A policy must change something, as in schedule(100, ids, bias=0.5).")
         ids, values = checked_changes(self, neurons, changes)
         trigger = when if isinstance(when, Trigger) else Trigger(when)
+        if trigger.at and trigger.next(0) is None:
+            warn(
+                f"A policy never takes effect: it begins on tick {trigger.at[0]}, but holds only "
+                f"until tick {trigger.until}. until counts from tick 0, so raise it."
+            )
         self._policies.append(Policy(trigger, frozen(ids), values))
 
     def include(
@@ -189,7 +194,7 @@ class Circuit:
         ids = self._append_neurons(neurons)
         pre, post = frozen(synapses.pre + first), frozen(synapses.post + first)
         self._append_synapses(replace(synapses, pre=pre, post=post))
-        self._policies += [policy.moved(ids) for policy in policies]
+        self._policies += [policy._moved(ids) for policy in policies]
         return ids
 
     def fan_in(self) -> Ints:

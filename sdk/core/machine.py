@@ -126,7 +126,7 @@ class Machine:
         def cost() -> Cost:
             return self._cost_of(end - start, {k: v - before.get(k, 0) for k, v in after.items()})
 
-        return Run(recorded, start, end, cost, probe.traces(self._learning()) if probe else None)
+        return Run(recorded, start, end, cost, probe._traces(self._learning()) if probe else None)
 
     def reset(self) -> None:
         """Become a fresh machine: at tick 0, with nothing in flight, learned or set."""
@@ -279,7 +279,7 @@ class Machine:
                 f"watch takes a Watch(potentials=..., weights=...), not {watch!r:.60}."
             )
         end = self.tick + whole_number(ticks, "ticks")
-        probe = Probe.of(watch, range(self.tick, end), self._outline, self._learning())
+        probe = Probe._of(watch, range(self.tick, end), self._outline, self._learning())
         if len(probe.neurons):
             self._require("potentials")
         return probe

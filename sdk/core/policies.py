@@ -29,7 +29,7 @@ class Trigger:
     until: int | None
 
     def __init__(
-        self, at: ArrayLike = 0, every: int | None = None, until: int | None = None
+        self, at: ArrayLike = 0, *, every: int | None = None, until: int | None = None
     ) -> None:
         vars(self).update(
             at=tuple(np.unique(whole_numbers(at, "A trigger's tick")).tolist()),
@@ -41,7 +41,7 @@ class Trigger:
         """Return the trigger that follows each tick of this one by `ticks`."""
         ticks = whole_number(ticks, "The ticks after a trigger")
         until = None if self.until is None else self.until + ticks
-        return Trigger([tick + ticks for tick in self.at], self.every, until)
+        return Trigger([tick + ticks for tick in self.at], every=self.every, until=until)
 
     def next(self, tick: int) -> int | None:
         """Return its first tick from `tick` on, or None if there is none."""
@@ -60,7 +60,7 @@ class Policy(NamedTuple):
     neurons: Ints
     changes: Mapping[str, Floats]
 
-    def moved(self, ids: Ints, ticks: int = 0) -> Policy:
+    def _moved(self, ids: Ints, ticks: int = 0) -> Policy:
         """Return the policy for a circuit in which neuron i is `ids[i]`, `ticks` later."""
         return Policy(self.trigger.after(ticks), frozen(ids[self.neurons]), self.changes)
 

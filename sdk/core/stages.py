@@ -29,7 +29,7 @@ def advance_in_stages(backend: Backend, job: Job, policies: Sequence[Policy]) ->
                 ticks=tick - now,
                 spikes=spikes,
                 currents=currents,
-                probe=probe.between(now, tick) if probe and backend.probes else None,
+                probe=probe._between(now, tick) if probe and backend.probes else None,
             )
             parts.append(backend.advance(stage))
             if backend.tick < tick:

@@ -68,7 +68,7 @@ class Probe(NamedTuple):
     """The potentials, and then the weights."""
 
     @classmethod
-    def of(cls, watch: Watch, run: range, circuit: Circuit, learning: Ints) -> Probe:
+    def _of(cls, watch: Watch, run: range, circuit: Circuit, learning: Ints) -> Probe:
         """`learning` are the circuit's rows that have a rule."""
         every = whole_number(watch.every, "A watch's every", 1)
         ticks = range(run.start + -run.start % every, run.stop, every)
@@ -88,14 +88,14 @@ class Probe(NamedTuple):
         places, samples = np.searchsorted(learning, rows), np.empty((len(ticks), width))
         return cls(ticks, neurons, places, samples)
 
-    def between(self, start: int, end: int) -> Probe:
+    def _between(self, start: int, end: int) -> Probe:
         """Return the part for the ticks from `start` up to `end`, which shares these samples."""
         rows = slice(
             *(len(range(self.ticks.start, tick, self.ticks.step)) for tick in (start, end))
         )
         return self._replace(ticks=self.ticks[rows], samples=self.samples[rows])
 
-    def traces(self, learning: Ints) -> Traces:
+    def _traces(self, learning: Ints) -> Traces:
         potentials, weights = np.split(self.samples, [len(self.neurons)], axis=1)
         ticks = self.ticks.start + self.ticks.step * np.arange(len(self.ticks))
         return Traces(ticks, self.neurons, potentials, learning[self.weights], weights)

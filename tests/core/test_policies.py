@@ -25,7 +25,7 @@ def pulsing():
 )
 def test_a_trigger_has_the_ticks_that_it_lists(at, every, until, later):
     ticks = {t + later for a in at for t in range(a, 200 if until is None else until, every or 200)}
-    trigger = sl.Trigger(at, every, until).after(later)
+    trigger = sl.Trigger(at, every=every, until=until).after(later)
     for now in range(100):
         assert trigger.next(now) == min((t for t in ticks if t >= now), default=None)
 
@@ -128,3 +128,8 @@ def test_policies_and_set_take_names():
     machine = sl.compile(circuit)
     machine.set("lone", potential=2)
     assert np.array_equal(machine.run(3).spikes, [[0, 1, 1], [2, 0, 1]])
+
+
+def test_a_policy_that_ends_before_it_begins_is_not_kept_in_silence():
+    with pytest.warns(sl.SpikeloomWarning, match="never takes effect: it begins on tick 100"):
+        pulsing().schedule(sl.Trigger(100, every=5, until=50), 0, bias=1)

@@ -52,7 +52,7 @@ def merge(
     for stage, piece, at in zip(plan.stages, pieces, first, strict=False):
         span = slice(at, at + piece.circuit.neuron_count)
         _connect(circuit, piece, Lines(neuron[span], wait[span]), stage.name, max_delay)
-        circuit._policies += [p.moved(neuron[span], stage.start) for p in piece.circuit.policies]
+        circuit._policies += [p._moved(neuron[span], stage.start) for p in piece.circuit.policies]
     outputs = {name: lines(wire) for name, wire in plan.outputs.items()}
     return {n: Lines(neuron[o.neurons], wait[o.neurons] + o.waits) for n, o in outputs.items()}
 
