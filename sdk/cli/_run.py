@@ -19,7 +19,7 @@ from spikeloom.core import running
 from spikeloom.core.arguments import Ints, neuron_ids
 from spikeloom.core.choosing import chosen_neurons
 from spikeloom.core.circuit import Circuit
-from spikeloom.core.disk import replacing, require_writable
+from spikeloom.core.disk import require_writable
 from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import Command
 from spikeloom.core.watching import Watch
@@ -80,8 +80,7 @@ def _run(arguments: Namespace) -> None:
     if learned:
         save(learned, arguments.learned)
     if run.traces:
-        with replacing(arguments.traces) as temporary, temporary.open("w", newline="") as file:
-            write_traces(file, run.traces)
+        write_traces(arguments.traces, run.traces)
     if arguments.plot:
         plot_raster(run, arguments.plot, circuit=circuit)
     write_spikes(sys.stdout, *run.spikes)

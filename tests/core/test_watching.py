@@ -88,5 +88,14 @@ def test_neurons_are_chosen_by_brick_name_or_the_start_of_a_path(choice, ids):
     circuit.add("lif", names=[7])
     watch = sl.Watch(potentials=choice, weights=None)
     assert sl.simulate(circuit, 1, watch=watch).traces.neurons.tolist() == ids
-    with pytest.raises(sl.UnknownNameError, match="no brick or neuron 'c.1./lo'"):
+    with pytest.raises(sl.UnknownNameError, match=r"no brick or neuron 'c\[1\]/lo'"):
         sl.simulate(circuit, 1, record="c[1]/lo")
+
+
+def test_traces_are_written_to_a_path(tmp_path):
+    circuit, path = sl.Circuit(), tmp_path / "traces.csv"
+    circuit.add("lif", bias=0.25)
+    write_traces(path, sl.simulate(circuit, 2, watch=sl.Watch(potentials=True)).traces)
+    with pytest.raises(sl.InputError, match="a run with watch="):
+        write_traces(path, sl.simulate(circuit, 2).traces)
+    assert path.read_text() == "tick,potential 0\n0,0.25\n1,0.5\n"
