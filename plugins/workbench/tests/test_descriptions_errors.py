@@ -36,6 +36,7 @@ def refusal(text, kind=sl.FileError, **others):
         ("- a\n- b", 1, "but found a list"),
         ("version: 2\nnovelty: 1", 1, "Upgrade spikeloom"),
         (CELLS + "wirings: []", 3, "Did you mean 'wiring'"),
+        (CELLS + "wiring: {from: a, to: a, rule: {pair_stdp: {high: 0.5}}}", 3, "rule's bounds"),
         (CELLS + "seed: -1", 3, "A seed must be"),
         (CELLS + "  a: {model: relu}", 3, "'a' is already on line 2"),
         (CELLS + "Parts: {}", 3, "given twice"),

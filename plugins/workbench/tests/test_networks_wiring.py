@@ -196,7 +196,7 @@ def test_weights_and_delays_can_grow_with_distance():
 
 
 def test_a_rule_and_its_parameters_reach_the_synapses():
-    rule = wired(2, 2, rule="pair_stdp", high=0.75).synapses.rule[3]
+    rule = wired(2, 2, weight=0.5, rule="pair_stdp", high=0.75).synapses.rule[3]
     assert (rule.name, dict(rule.parameters)["high"]) == ("pair_stdp", 0.75)
 
 

@@ -129,6 +129,7 @@ class _Builder:
             raise sl.InputError(
                 f"{wiring.delay} gives a delay of {least:g}, but the least is 1. Raise its offset."
             )
+        _require_within_bounds(columns[2], wiring)
         self.circuit.connect(*columns, rule=wiring.rule, **wiring.parameters)
 
     def _add_group(self, group: Group, label: str, names: Texts, origins: Floats) -> None:
@@ -161,6 +162,18 @@ class _Builder:
         self._draws[key] += 1
         digest = hashlib.sha256(ascii((self._seed, key, self._draws[key])).encode()).digest()
         return np.random.default_rng(int.from_bytes(digest))
+
+
+def _require_within_bounds(weights: Floats, wiring: Wiring) -> None:
+    """A machine would refuse them too, but could not name the line."""
+    if wiring.rule is None or sl.installed().learning_rules[wiring.rule].step:
+        return
+    low, high = wiring.parameters.get("low", -np.inf), wiring.parameters.get("high", np.inf)
+    if (outside := weights[(weights < low) | (weights > high)]).size:
+        raise sl.InputError(
+            f"A weight is {outside[0]:g}, outside the rule's bounds of {low:g} to {high:g}. "
+            "Begin within them, or widen them."
+        )
 
 
 def _sums(origins: Floats, offsets: Floats) -> Floats:
