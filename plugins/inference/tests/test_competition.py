@@ -98,6 +98,18 @@ def test_a_normalised_hard_winner_stays_in_its_band_over_tenfold_input():
     assert not fired[:, [0, 2]].any()
 
 
+@pytest.mark.parametrize("hard", [True, False])
+def test_the_default_band_holds_over_twentyfold_input(hard):
+    excitation = np.geomspace(0.05, 1, 5)[:, None] * [0.2, 1, 0.1]
+    totals = rates(WinnerTakeAll("normalised", hard=hard), excitation, 20_000).sum(axis=1)
+    assert ((totals >= 0.1) & (totals <= 0.2)).all()
+
+
+def test_a_hard_group_answers_within_a_short_window():
+    fired = rates(WinnerTakeAll(), np.tile([0.2, 0.6, 0.3], (100, 1)), 100)
+    assert (fired.argmax(axis=1) == 1).mean() > 0.9
+
+
 def test_a_normalised_total_stays_in_its_band_as_the_input_jumps():
     levels = np.repeat([0.06, 0.6, 0.06, 0.6], 2000)
     spikes = np.random.default_rng(0).random((8000, 4)) < levels[:, None]

@@ -22,6 +22,7 @@ _SILENT, _EXCITATION = -32.0, 3.0
 _LOYALTY = 0.05
 # Inhibition that outlasted the gaps between a winner's spikes would pile up, and lock it in.
 _HARD_DUTY = 0.9
+_MOST_PATIENCE, _TICKS_PER_PATIENCE = 64, 32
 
 
 class WinnerTakeAll(sl.Brick):
@@ -29,9 +30,9 @@ class WinnerTakeAll(sl.Brick):
 
     An input spike fires its neuron with chance `gain`, unless rivals inhibit it. If `hard`, only
     the most excited neuron fires: a gate holds back each line until it has gained `patience` spikes
-    on the lines that pass, so the winner changes when the excitation does. Otherwise all fire, at
-    rates that follow their excitations. `form` and `band` are as in `add_competition`. The output
-    has the input's coding.
+    on the lines that pass, so the winner changes when the excitation does. By default that is one
+    for every 32 ticks of the input, up to 64. If not `hard`, all fire, at rates that follow their
+    excitations. `form` and `band` are as in `add_competition`. The output has the input's coding.
 
     >>> program = sl.Program()
     >>> excitation = program.input("excitation", sl.Rate(ticks=5000, shape=3))
@@ -48,12 +49,12 @@ class WinnerTakeAll(sl.Brick):
         *,
         hard: bool = True,
         gain: float = 0.1,
-        patience: int = 64,
+        patience: int | None = None,
         band: tuple[float, float] = BAND,
     ) -> None:
         self.form, self.hard = one_of(form, "form of competition", FORMS), flag(hard, "hard")
-        self.gain, self.patience = positive(gain, "gain"), whole(patience, "patience", least=0)
-        self.band = checked_band(band)
+        self.gain, self.band = positive(gain, "gain"), checked_band(band)
+        self.patience = None if patience is None else whole(patience, "patience", least=0)
         if self.gain >= 1:
             raise sl.InputError(f"gain is a chance, so it must be below 1, not {gain}.")
         if self.hard and self.form == "normalised" and self.band[0] >= 1:
@@ -80,20 +81,24 @@ class WinnerTakeAll(sl.Brick):
         if self.hard:
             synapses += (2 * rivals - 1) * lines
         if self.form == "normalised":
-            neurons += 1 + 3 * lines // rivals
-            synapses += 2 + 4 * lines + 5 * lines // rivals
-        return sl.Layout(excitation, depth=1 + self.hard, neurons=neurons, synapses=synapses)
+            neurons += 1 + lines + 3 * lines // rivals
+            synapses += 2 + 7 * lines + 5 * lines // rivals
+        depth = 1 + self.hard + (self.form == "normalised")
+        return sl.Layout(excitation, depth=depth, neurons=neurons, synapses=synapses)
 
     def build(self, circuit: sl.LocalCircuit, excitation: sl.Terminal) -> Ints:
         lines, clock = excitation.neurons.reshape(excitation.coding.shape), None
         rivals = circuit.add("bayesian", lines.size, intrinsic=_SILENT).reshape(lines.shape)
         if self.hard:
-            lines = self._add_gates(circuit, lines, rivals)
+            lines = self._add_gates(circuit, lines, rivals, self._patience(excitation.coding))
         if self.form == "normalised":
             clock = int(circuit.add("lif", threshold=0.5, decay=1)[0])
             circuit.connect([circuit.start, clock], clock)
+            relays = circuit.add("lif", lines.size, threshold=1.5, decay=1).reshape(lines.shape)
+            circuit.connect(lines, relays, 2)
+            lines = relays
         circuit.connect(lines, rivals, math.log(-math.log1p(-self.gain)) - _SILENT)
-        add_competition(
+        added = add_competition(
             circuit,
             rivals,
             form=self.form,
@@ -102,6 +107,10 @@ class WinnerTakeAll(sl.Brick):
             excitation=_EXCITATION,
             clock=clock,
         )
+        if self.form == "normalised":
+            # While the exciter fires, a neuron's spike returns as input, so the gain can pass 1.
+            circuit.connect(rivals, lines)
+            circuit.connect(added.exciters.reshape(*lines.shape[:-1], 1), lines)
         return rivals.ravel()
 
     def function(self, excitation: Any) -> Floats:
@@ -120,9 +129,18 @@ class WinnerTakeAll(sl.Brick):
             rates = rates * np.clip(total, *limiter_rates(self.band)) / np.where(total, total, 1)
         return np.asarray(rates)
 
-    def _add_gates(self, circuit: sl.LocalCircuit, lines: Ints, rivals: Ints) -> Ints:
+    def _patience(self, coding: sl.Coding) -> int:
+        if self.patience is not None:
+            return self.patience
+        if coding.ticks is None:
+            return _MOST_PATIENCE
+        return min(-(-coding.ticks // _TICKS_PER_PATIENCE), _MOST_PATIENCE)
+
+    def _add_gates(
+        self, circuit: sl.LocalCircuit, lines: Ints, rivals: Ints, patience: int
+    ) -> Ints:
         """Add neurons that count each line's spikes, less those that the other gates let pass."""
-        gates = circuit.add("relu", lines.size, potential=-self.patience, floor=-self.patience)
+        gates = circuit.add("relu", lines.size, potential=-patience, floor=-patience)
         one, other = Groups.checked(gates.reshape(lines.shape), circuit.neuron_count).rivals()
         circuit.connect(lines.ravel(), gates)
         circuit.connect(gates[one], gates[other], -1)
