@@ -120,6 +120,11 @@ def test_wrong_images_are_refused_and_leave_nothing_fitted(learner, images, mess
     assert isinstance(raised.value, sl.SpikeloomError)
 
 
+def test_a_missing_pixel_is_refused_in_one_line():
+    with pytest.raises(sl.InputError, match=r"contains NaN\.$"):
+        FeatureLearner().fit(np.full((2, 6, 6), np.nan))
+
+
 def test_images_of_another_shape_are_refused(learner):
     with pytest.raises(sl.InputError, match=r"the learner is for \(6, 6\)"):
         learner.transform(IMAGES.reshape(12, 4, 9))

@@ -40,7 +40,9 @@ def checked_rows(
     except TypeError as error:
         raise _TypeError(str(error)) from None
     except ValueError as error:
-        raise sl.InputError(str(error)) from None
+        # After this, scikit-learn recommends classifiers that take missing values.
+        cause = str(error).partition(f"\n{type(learner).__name__} does not accept")[0]
+        raise sl.InputError(cause) from None
 
 
 def image_shape(pixels: int, wanted: Sequence[int] | None) -> Pair:
