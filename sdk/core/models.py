@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spikeloom.core.arguments import Floats, real_numbers, whole_numbers
-from spikeloom.core.errors import UnknownNameError, unknown_name
+from spikeloom.core.errors import InputError, UnknownNameError, unknown_name
 from spikeloom.core.registry import installed
 
 
@@ -34,6 +34,16 @@ class Parameter:
 class _Parameterised:
     name: str
     parameters: Mapping[str, Parameter]
+    _taken: ClassVar[tuple[str, ...]]
+    """The keywords of the call that takes its parameters."""
+
+    def __post_init__(self) -> None:
+        for name, parameter in self.parameters.items():
+            what = f"The parameter {name!r} of {self.name}"
+            if not isinstance(parameter, Parameter):
+                raise InputError(f"{what} must be a Parameter(default), not {parameter!r:.40}.")
+            if name in self._taken:
+                raise InputError(f"{what} has the name of a keyword of Circuit. Rename it.")
 
     @property
     def defaults(self) -> dict[str, float]:
@@ -79,6 +89,7 @@ class NeuronModel(_Parameterised):
     step: Callable[[dict[str, Floats], NeuronTick], ArrayLike] | None = None
     learns: Mapping[str, str] = field(default_factory=dict)
     """The parameters that it learns, each with the parameter that is its rate of learning."""
+    _taken = ("model", "count", "brick", "names", "positions")
 
     def _lacks(self, name: str) -> UnknownNameError:
         error = super()._lacks(name)
@@ -111,6 +122,7 @@ class LearningRule(_Parameterised):
 
     step: Callable[..., None] | None = None
     state: Mapping[str, float] = field(default_factory=dict)
+    _taken = ("pre", "post", "weight", "delay", "rule")
 
 
 MODULATION = {"learning": Parameter(1.0, 0.0, 1.0, whole=True), "reward": Parameter(1.0)}

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from types import FrameType
 
+import numpy as np
+
 from spikeloom.core.arguments import Floats
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.errors import InputError
@@ -27,8 +29,13 @@ def take_back(given: Mapping[str, Floats], own: Mapping[str, Floats], step: str)
             "Declare all that it keeps, and keep all that it declares."
         )
     # Copies first, since one new value may be another's old array.
-    replaced = {name: values + 0.0 for name, values in given.items() if values is not own[name]}
+    replaced = {name: np.array(values) for name, values in given.items() if values is not own[name]}
     for name, values in replaced.items():
+        if values.shape not in ((), (1,), own[name].shape) or values.dtype.kind not in "biuf":
+            raise InputError(
+                f"The step of {step} must leave {len(own[name])} real numbers in {name!r}, "
+                f"not {values.dtype} of shape {values.shape}."
+            )
         own[name][:] = values
 
 

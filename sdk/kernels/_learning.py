@@ -147,7 +147,11 @@ class Learning:
             given, step = dict(own), installed().learning_rules[label.name].step
             assert step is not None
             events = SynapseTick(tick, arrived[self._axon_of[members]], fired[dendrites])
-            step(given, events, **dict(label.parameters))
+            if step(given, events, **dict(label.parameters)) is not None:
+                raise InputError(
+                    f"The step of {label.name} returned a value, which would be lost. "
+                    'Assign to synapses["weight"] instead.'
+                )
             take_back(given, own, label.name)
             new, gain = own["weight"], self._dendrites["gain"][dendrites]
             if not (finite := np.isfinite(new)).all():

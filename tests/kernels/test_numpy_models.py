@@ -123,3 +123,32 @@ def test_a_faulty_step_is_named_and_stops_the_machine(install, steps, error, mes
     with pytest.raises(sl.UnsupportedError, match="Reset the machine"):
         machine.run(5)
     assert np.isfinite(machine.weights).all()
+
+
+@pytest.mark.parametrize(
+    ("kind", "parameters", "message"),
+    [
+        (sl.NeuronModel, {"gain": 0.5}, "must be a Parameter"),
+        (sl.NeuronModel, {"count": sl.Parameter(0)}, "Rename it"),
+        (sl.LearningRule, {"delay": sl.Parameter(0)}, "Rename it"),
+    ],
+)
+def test_a_parameter_that_could_not_be_given_is_refused(kind, parameters, message):
+    with pytest.raises(sl.InputError, match=message):
+        kind("mine", parameters)
+
+
+@pytest.mark.parametrize(
+    ("step", "message"),
+    [
+        (lambda s, tick: s["weight"] + 1, "returned a value"),
+        (lambda s, tick: s.update(weight=np.zeros(5)), "must leave 2 real numbers in 'weight'"),
+        (lambda s, tick: s.update(weight=None), "must leave 2 real numbers"),
+    ],
+)
+def test_a_rule_whose_change_cannot_be_kept_says_so(register, step, message):
+    register(learning_rules=[sl.LearningRule("mine", {}, step)])
+    circuit = sl.Circuit()
+    circuit.connect(circuit.add("lif", 2), 0, rule="mine")
+    with pytest.raises(sl.InputError, match=message):
+        sl.simulate(circuit, 1)
