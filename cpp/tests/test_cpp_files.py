@@ -125,6 +125,7 @@ def with_settings(**changes):
     return lambda forged: forged.fields["outputs"]["distances"]["settings"].update(changes)
 
 
+@pytest.mark.measures_memory
 @pytest.mark.parametrize(
     ("change", "reason"),
     [

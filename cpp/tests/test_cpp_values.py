@@ -25,8 +25,9 @@ def assert_same_values(machine, circuit, inputs, seed=0):
         assert ours.get(name, flat.dtype).tobytes() == flat.tobytes(), name
 
 
-def test_every_installed_coding_is_among_the_samples():
-    assert {"alarm", *(coding.name for coding in CODINGS)} == set(sl.installed().codings)
+def test_every_built_in_coding_is_among_the_samples():
+    built_in = {kind for kind in sl.installed().codings.values() if kind.__name__ in sl.__all__}
+    assert built_in - set(map(type, CODINGS)) == {sl.Alarm}
 
 
 @settings(max_examples=15)
