@@ -134,3 +134,14 @@ def test_bad_attributes_name_their_node_or_edge(node, edge, message):
 def test_undirected_graph_is_refused():
     with pytest.raises(sl.InputError, match="to_directed"):
         sl.Circuit.from_networkx(nx.path_graph(2))
+
+
+def test_new_values_are_checked_and_leave_the_circuit_alone():
+    circuit = sl.Circuit()
+    circuit.connect(circuit.add("lif"), circuit.add("relu"))
+    other = circuit.with_values(weight=[3], decay=[0.5, 7])
+    assert (other.synapses.weight[0], other.neurons.parameters["decay"][0]) == (3, 0.5)
+    assert (circuit.synapses.weight[0], circuit.neurons.parameters["decay"][0]) == (1, 0)
+    for bad in ({"weight": [1, 2]}, {"decay": 2}, {"decy": 0}):
+        with pytest.raises(sl.InputError):
+            circuit.with_values(**bad)
