@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import onnx
 import onnxruntime
@@ -153,6 +155,54 @@ def test_a_stepped_network_is_exact_ties_included(path):
     assert np.array_equal(runtime(path, x=bits), expected)
 
 
+@pytest.mark.parametrize("step", ["Greater", "GreaterOrEqual", "Less", "LessOrEqual"])
+def test_a_tie_survives_a_division(step):
+    ones = np.tri(10, 9, -1, np.float32).reshape(10, 1, 3, 3)
+    for x, layer, level in [
+        (ones, ("GlobalAveragePool",), 1.0),
+        (ones, ("GlobalAveragePool",), 1 / 3),
+        (np.float32([[48], [49], [50]]), ("Div", 49.0), 1.0),
+        (np.float32([[50], [51], [52]]), ("Div", 255.0), 0.2),
+    ]:
+        model = model_of(x.shape[1:], layer, (step, level), ("Cast", {"to": FLOAT}), ("Flatten",))
+        assert np.array_equal(run_onnx(model, x)["y"], runtime(model, x=x))
+
+
+@pytest.mark.parametrize(
+    "pool",
+    [
+        ("MaxPool", {"kernel_shape": [2, 2], "strides": [2, 2], "ceil_mode": 1}),
+        ("MaxPool", {"kernel_shape": [3, 2], "pads": [1, 1, 1, 0]}),
+        ("AveragePool", {"kernel_shape": [2, 3], "strides": [2, 2], "ceil_mode": 1}),
+        (
+            "AveragePool",
+            {
+                "kernel_shape": [3, 3],
+                "strides": [2, 2],
+                "pads": [1, 1, 1, 1],
+                "ceil_mode": 1,
+                "count_include_pad": 1,
+            },
+        ),
+    ],
+)
+def test_signs_are_pooled_partial_windows_included(pool):
+    x = np.random.default_rng(0).choice(np.float32([-2, -1, -1, 0, 3]), (9, 2, 5, 6))
+    model = model_of(x.shape[1:], ("Sign",), pool, ("Flatten",))
+    model.opset_import[0].version = 19  # Before it, runtimes differ on partial windows.
+    assert run_onnx(model, x)["y"] == pytest.approx(runtime(model, x=x), abs=1e-6)
+
+
+@pytest.mark.parametrize("rows", [1, 3])
+def test_weights_may_multiply_from_the_left(rows):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(6, rows, 2)).astype(np.float32)
+    model = model_of(x.shape[1:], ("MatMul", rng.normal(size=(4, rows))), ("Sign",))
+    model.graph.node[0].input.reverse()
+    model.graph.output[0].type.tensor_type.shape.dim.add()
+    assert np.array_equal(run_onnx(model, x)["y"], runtime(model, x=x))
+
+
 def test_an_edited_export_is_read_by_its_operators(path):
     circuit = sl.Circuit()
     x, y = circuit.add("lif", 2), circuit.add("lif", 1, threshold=1.5, decay=1)
@@ -196,6 +246,34 @@ def test_a_relu_network_nears_its_values_as_the_window_grows():
     short, long = (abs(run_onnx(model, x, window=n)["y"] - expected).max() for n in (64, 2048))
     assert long < short / 8
     assert long < 0.005 * np.ptp(expected)
+
+
+def uneven_network(input_sizes, unit_sizes):
+    """Its values do not depend on the sizes, which the next layer undoes."""
+    rng = np.random.default_rng(0)
+    first, second = rng.normal(size=(3, 4)) * unit_sizes, rng.normal(size=(2, 4)) / unit_sizes
+    layers = ("Div", input_sizes), ("MatMul", first), ("Relu",), ("MatMul", second.T)
+    return model_of([3], *layers), (rng.normal(size=(20, 3)) * input_sizes).astype(np.float32)
+
+
+@approximate
+@pytest.mark.parametrize("sizes", [([0.1, 1.0, 1e3], 1), ([1.0] * 3, [1e-3, 1, 1e3, 0.1])])
+def test_small_inputs_and_units_are_not_drowned_by_large_ones(sizes):
+    model, x = uneven_network(*sizes)
+    expected = runtime(model, x=x)
+    assert abs(run_onnx(model, x)["y"] - expected).max() < 0.02 * np.ptp(expected)
+
+
+def test_the_warning_tells_what_a_port_of_one_range_loses(path):
+    model, x = uneven_network([0.1, 1.0, 1e3], 1)
+    onnx.save(model, path)
+    with pytest.warns(sl.ApproximationWarning) as said:
+        circuit = sl.load(path, calibration=x)
+    expected = runtime(model, x=x)
+    error = abs([sl.run(circuit, {"x": row})["y"] for row in x] - expected).max()
+    estimate = re.search(r"by up to (\S+)\. ", str(said[0].message))[1]
+    assert error > 0.1 * np.ptp(expected)
+    assert float(estimate) == pytest.approx(error, rel=0.1)
 
 
 def test_a_relu_network_loads_as_a_circuit_that_takes_values(path, tmp_path):
@@ -246,6 +324,10 @@ def test_paced_spikes_are_even_and_decode_to_their_value(ticks, seed):
         ([2], [("Pad", [0, 0, 0, 10**12])], "past the limit"),
         (["width"], [("Relu",)], "shape is not fixed"),
         ([2], [("Add", "nothing")], "damaged"),
+        ([2], [("Slice", [0], [1], [0]), ("Add", "x")], "along the batch axis"),
+        ([2], [("Gather", [0]), ("Add", "x")], "along the batch axis"),
+        ([2], [("Concat", "x", {"axis": -2})], "along the batch axis"),
+        ([2], [("Sign",), ("Div", 2)], "divides whole numbers"),
     ],
 )
 def test_a_model_that_cannot_be_imported_says_why(shape, layers, message):

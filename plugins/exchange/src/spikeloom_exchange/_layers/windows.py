@@ -1,7 +1,7 @@
 """Convolution and pooling as sparse matrices, for any number of spatial axes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +21,8 @@ class Window:
     dilation: Shape
     before: Shape
     after: Shape
+    overhang: Shape | None = None
+    """How far the last position may reach past the padding."""
 
     @classmethod
     def same(cls, sides: Shape, kernel: Shape, stride: Shape, dilation: Shape) -> "Window":
@@ -31,6 +33,16 @@ class Window:
         ]
         before, after = tuple(t // 2 for t in totals), tuple(t - t // 2 for t in totals)
         return cls(sides, kernel, stride, dilation, before, after)
+
+    def overhanging(self) -> "Window":
+        """Add a last position that fits only in part, unless it would start in the padding."""
+        reach = [min(s - 1, max(0, d * (k - 1) - a)) for _, k, s, d, _, a in self._axes]
+        return replace(self, overhang=tuple(reach))
+
+    def over_padding(self) -> "Window":
+        """Return the same positions, with the padding as part of the sides."""
+        sides = tuple(map(sum, zip(self.sides, self.before, self.after, strict=True)))
+        return replace(self, sides=sides, before=(0,) * len(sides), after=(0,) * len(sides))
 
     @property
     def output(self) -> Shape:
@@ -83,5 +95,6 @@ class Window:
 
     @property
     def _axes(self) -> list[Shape]:
-        columns = (self.sides, self.kernel, self.stride, self.dilation, self.before, self.after)
+        after = np.add(self.after, self.overhang or 0).tolist()
+        columns = (self.sides, self.kernel, self.stride, self.dilation, self.before, after)
         return list(zip(*columns, strict=True))

@@ -6,10 +6,10 @@ import numpy as np
 import onnx
 
 import spikeloom as sl
-from spikeloom_exchange._checks import checked_shape, reals
+from spikeloom_exchange._checks import Floats, Shape, checked_shape, reals
 from spikeloom_exchange._layers.lifting import unused
 from spikeloom_exchange._layers.network import Network, Population
-from spikeloom_exchange._layers.signals import Signal
+from spikeloom_exchange._layers.signals import Matrix, Signal
 from spikeloom_exchange._onnx.arranging import Call, Value, as_signal
 from spikeloom_exchange._onnx.linear import added, broadcast, window_of
 
@@ -25,7 +25,7 @@ class Activations:
         if not self._stepped:
             return self._add(call.name, Population("relu", {}, x))
         # Of a sign, which is the difference of two steps, it leaves the first.
-        rising = Signal(x.shape, {k: m for k, m in x.links.items() if (m.data > 0).any()})
+        rising = _rising(x)
         if self._is_spikes(rising) and (len(x.links) == 1 or self._is_sign(x)):
             return rising
         raise sl.UnsupportedError(
@@ -59,11 +59,7 @@ class Activations:
         window = window_of(call, call.attributes.get("kernel_shape", x.shape[2:]))
         shape = checked_shape((*x.shape[:2], *window.output))
         if self._stepped:
-            if not self._is_spikes(x):
-                raise sl.UnsupportedError(
-                    "It pools values other than 0 and 1. Pool after the step."
-                )
-            return self._step(call.name, x.mapped(window.sums(x.shape[1]), shape).plus(-0.5))
+            return self._pooled_steps(call.name, x, window.sums(x.shape[1]), shape)
         taps = window.taps()
         taps = np.where(taps < 0, taps.max(axis=1, keepdims=True), taps)
         first = np.arange(x.shape[1])[:, None, None] * (x.size // x.shape[1])
@@ -74,9 +70,24 @@ class Activations:
             rivals = a + self._add(call.name, Population("relu", {}, b - a))
         return rivals.reshaped(shape)
 
+    def _pooled_steps(self, name: str, x: Signal, sums: Matrix, shape: Shape) -> Signal:
+        """The largest is 1 if any is 1, and of signs it is -1 if all are."""
+        signs, rising = self._is_sign(x), _rising(x)
+        if not self._is_spikes(rising if signs else x):
+            raise sl.UnsupportedError(
+                "In a stepped model it can pool only 0 and 1, or signs. Move it to just after the "
+                "comparison or the Sign."
+            )
+        any_rises = self._step(name, rising.mapped(sums, shape).plus(-0.5))
+        if not signs:
+            return any_rises
+        falls = (rising - x).mapped(sums, shape).plus(0.5 - np.diff(sums.indptr))
+        return any_rises - self._step(f"{name} negative", falls)
+
     def _step(self, name: str, excess: Signal, *, equal: bool = False) -> Signal:
         drive, constant = excess.split()
-        threshold = np.nextafter(-constant, -np.inf) if equal else 0.0 - constant
+        slack = _tie_width(drive, constant)
+        threshold = np.nextafter(-constant - slack, -np.inf) if equal else slack - constant
         parameters = {"threshold": threshold, "decay": np.ones(1)}
         return self._add(name, Population("lif", parameters, drive, eager=True))
 
@@ -97,6 +108,25 @@ class Activations:
             return False
         (up, down), (rising, falling) = x.sources, x.links.values()
         return down == f"{up} negative" and not (rising + falling).count_nonzero()
+
+
+def _rising(x: Signal) -> Signal:
+    return Signal(x.shape, {k: m for k, m in x.links.items() if (m.data > 0).any()})
+
+
+def _tie_width(drive: Signal, constant: Floats) -> Floats:
+    """Return how near to its threshold each sum counts as equal to it.
+
+    Nine weights of 1/9 add up to more than 1, where the model's mean of nine ones is 1. So a neuron
+    with weights that were rounded here compares as finely as float32 does, and no finer.
+    """
+    sizes = np.zeros(drive.size)
+    for matrix in drive.links.values():
+        entries = matrix.tocoo()
+        rounded = entries.data != entries.data.astype(np.float32)
+        sizes += np.bincount(entries.row, abs(entries.data) * rounded, drive.size)
+    half_step = np.ldexp(1.0, np.frexp(constant)[1] - 25) * (constant != 0)
+    return np.where(sizes > 0, np.maximum(half_step, 2.0**-45 * sizes), 0.0)
 
 
 STEPS: dict[str, Callable[[Activations, Call], Value]] = {

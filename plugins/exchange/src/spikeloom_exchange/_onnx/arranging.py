@@ -16,7 +16,7 @@ Value: TypeAlias = Signal | Array
 
 
 class Call(NamedTuple):
-    """One node. `batch` is the size that the file fixes for the first axis, which here is 1."""
+    """One node. `batch` is the file's size for the first axis, or 0 if free. Here that is 1."""
 
     name: str
     inputs: Sequence[Any]
@@ -32,6 +32,15 @@ class Call(NamedTuple):
                 "Only linear layers and their activations can be imported."
             )
         return self.attributes.get(attribute, default) if value is None else value
+
+    def refuse_batch(self, axis: int) -> None:
+        """Samples run one at a time, so an operator cannot work along their axis."""
+        shapes = [value.shape for value in self.inputs if isinstance(value, Signal)]
+        if self.batch != 1 and any(len(s) > 1 and s[0] == 1 and not axis % len(s) for s in shapes):
+            raise sl.UnsupportedError(
+                "It works along the batch axis, but each sample runs alone. Give it another axis, "
+                "or export the model for a batch of 1."
+            )
 
 
 def _reshape(x: Array, call: Call) -> Array:
@@ -52,6 +61,7 @@ def _squeeze(x: Array, call: Call) -> Array:
 
 def _gather(x: Array, call: Call) -> Array:
     places, axis = call.constant(1), call.attributes.get("axis", 0)
+    call.refuse_batch(axis)
     checked_shape([places.size, x.size // x.shape[axis]])
     return np.asarray(x.take(places, axis))
 
@@ -65,6 +75,8 @@ def _slice(x: Array, call: Call) -> Array:
     index = [slice(None)] * x.ndim
     for axis, *cut in zip(axes, starts, ends, steps, strict=True):
         index[axis] = slice(*map(int, cut))
+        if (every := range(call.batch or 2**31 - 1))[index[axis]] != every:
+            call.refuse_batch(axis)
     return x[tuple(index)]
 
 
@@ -84,6 +96,7 @@ def concatenate(call: Call) -> Value:
     checked_shape([max(1, sum(part.size for part in parts))])
     if not any(isinstance(part, Signal) for part in parts):
         return np.concatenate(parts, axis)
+    call.refuse_batch(axis)
     owners = np.concatenate([np.full(part.shape, i) for i, part in enumerate(parts)], axis)
     places = np.concatenate([np.arange(part.size).reshape(part.shape) for part in parts], axis)
     total = Signal(places.shape)

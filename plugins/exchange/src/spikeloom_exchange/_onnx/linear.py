@@ -12,7 +12,15 @@ import spikeloom as sl
 from spikeloom_exchange._checks import Floats, Shape, checked_shape, reals, whole, wholes
 from spikeloom_exchange._layers.signals import Signal, repeated
 from spikeloom_exchange._layers.windows import Window
-from spikeloom_exchange._onnx.arranging import Call, Value, as_signal, concatenate, moved, pad
+from spikeloom_exchange._onnx.arranging import (
+    Array,
+    Call,
+    Value,
+    as_signal,
+    concatenate,
+    moved,
+    pad,
+)
 
 
 def broadcast(*values: Value) -> list[Any]:
@@ -42,14 +50,20 @@ def _divide(call: Call) -> Value:
     if not b.all():
         raise sl.InputError("It divides by 0. Check the model.")
     if isinstance(a, Signal):
+        if b.dtype.kind != "f":
+            raise sl.UnsupportedError("It divides whole numbers, and so rounds. Cast to floats.")
         return a.scaled(1 / reals(b, "A divisor"))
     return np.asarray(a / b).astype(a.dtype)
 
 
+def _turned(x: Array) -> Array:
+    return x.swapaxes(-1, -2) if x.ndim > 1 else x
+
+
 def _product(left: Value, right: Value, call: Call) -> Signal:
     if not isinstance(left, Signal):
-        turned = _product(moved(right, np.transpose), left.T, call)
-        return as_signal(moved(turned, np.transpose))
+        turned = _product(moved(right, _turned), _turned(left), call)
+        return as_signal(moved(turned, _turned)) if min(left.ndim, len(right.shape)) > 1 else turned
     weight = _weights(call._replace(inputs=[left, right]), 1)
     if weight.ndim > 2 or left.shape[-1] != len(weight):
         raise sl.InputError(f"It cannot multiply {left.shape} by {weight.shape}. Check the model.")
@@ -100,11 +114,7 @@ def window_of(call: Call, kernel: Shape) -> Window:
         return same if mode == "SAME_UPPER" else replace(same, before=same.after, after=same.before)
     pads = listed("pads", 0, 2 * axes)
     window = Window(*geometry, pads[:axes], pads[axes:])
-    if attributes.get("ceil_mode"):
-        longer = tuple(a + s - 1 for a, s in zip(window.after, window.stride, strict=True))
-        if replace(window, after=longer).output != window.output:
-            raise sl.UnsupportedError("Its ceil_mode adds a partial window. Pad the input instead.")
-    return window
+    return window.overhanging() if attributes.get("ceil_mode") else window
 
 
 def _convolution(call: Call) -> Value:
@@ -122,10 +132,9 @@ def _convolution(call: Call) -> Value:
 def _average_pool(call: Call) -> Value:
     x = as_signal(call.inputs[0])
     window = window_of(call, call.attributes.get("kernel_shape", x.shape[2:]))
-    sums = window.sums(x.shape[1])
-    padded = call.attributes.get("count_include_pad")
-    counts = math.prod(window.kernel) if padded else np.maximum(np.diff(sums.indptr), 1)
-    return x.mapped(sums, (*x.shape[:2], *window.output)).scaled(1 / counts)
+    counted = window.over_padding() if call.attributes.get("count_include_pad") else window
+    counts = np.tile(np.maximum((counted.taps() >= 0).sum(axis=1), 1), x.shape[1])
+    return x.mapped(window.sums(x.shape[1]), (*x.shape[:2], *window.output)).scaled(1 / counts)
 
 
 def _reduce(call: Call, *, mean: bool) -> Value:

@@ -104,9 +104,9 @@ def _described(node: onnx.NodeProto) -> str:
 
 
 def _input_shape(given: onnx.ValueInfoProto) -> tuple[int, tuple[int, ...]]:
-    """Return the size that the batch axis is fixed at, and the shape of a batch of one."""
+    """Return the size that the batch axis is fixed at, or 0, and the shape of a batch of one."""
     sides = [side.dim_value for side in given.type.tensor_type.shape.dim]
-    batch, sides = (max(sides[0], 1), [1, *sides[1:]]) if len(sides) > 1 else (1, sides)
+    batch, sides = (sides[0], [1, *sides[1:]]) if len(sides) > 1 else (1, sides)
     if not sides or not all(sides):
         raise sl.UnsupportedError("Its shape is not fixed. Leave only the batch axis free.")
     return batch, checked_shape(sides)

@@ -15,8 +15,9 @@ from spikeloom_exchange._checks import Floats, reading, reals, whole
 from spikeloom_exchange._layers.lowering import to_circuit
 from spikeloom_exchange._layers.network import Network
 from spikeloom_exchange._layers.running import checked_inputs, run_network
+from spikeloom_exchange._onnx.calibration import Range, column_ranges
 from spikeloom_exchange._onnx.model import read_model, traced
-from spikeloom_exchange._onnx.rates import Range, rate_circuit
+from spikeloom_exchange._onnx.rates import rate_circuit
 from spikeloom_exchange._onnx.restoring import exported_network
 
 _WINDOW = 256
@@ -46,9 +47,10 @@ def run_onnx(
         flat, cost = _run_exactly(network, tables, target, seed)
     else:
         samples = tables if calibration is None else _samples(network, calibration)
-        bounds = {name: _extent(samples[name], tables[name]) for name in tables}
+        bounds = {name: column_ranges(samples[name], tables[name]) for name in tables}
         circuit = rate_circuit(network, samples, bounds, whole(window, "window", 1, 2**30))
-        flat, cost = _run_rates(circuit, tables, target, seed)
+        shares = {name: bounds[name].shares(table) for name, table in tables.items()}
+        flat, cost = _run_rates(circuit, shares, target, seed)
     outputs = {name: flat[name].reshape(count, *s.shape) for name, s in network.outputs.items()}
     return (outputs, cost) if return_cost else outputs
 
@@ -71,7 +73,7 @@ def load_onnx(
         raise sl.InputError(
             f"bounds must be the least and the most input, as in [0,1], not {bounds}."
         )
-    ranges = {name: _extent(table if ends is None else ends) for name, table in samples.items()}
+    ranges = {name: Range.of(table if ends is None else ends) for name, table in samples.items()}
     return rate_circuit(network, samples, ranges, whole(window, "window", 1, 2**30))
 
 
@@ -85,10 +87,6 @@ def _read(source: Any) -> Network:
 
 def _is_exact(network: Network) -> bool:
     return network.origin is not None or any(p.eager for p in network.populations.values())
-
-
-def _extent(*tables: Floats) -> Range:
-    return min(float(t.min()) for t in tables), max(float(t.max()) for t in tables)
 
 
 def _samples(network: Network, calibration: Any) -> dict[str, Floats]:
