@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,9 @@ from sklearn.datasets import load_digits
 
 import spikeloom as sl
 from spikeloom_memristor import LCA, SSLCA, Faults, run_experiment
+from spikeloom_memristor._experiments import measuring
+from spikeloom_memristor._experiments.datasets import Samples
+from spikeloom_memristor._experiments.study import Study
 from spikeloom_memristor._experiments.training import scores
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*are dead")
@@ -40,7 +44,7 @@ def table(text):
 
 
 def drawn(folder):
-    return {path.name for path in folder.iterdir() if np.asarray(Image.open(path)).std() > 10}
+    return {path.name for path in folder.glob("*.*") if np.asarray(Image.open(path)).std() > 10}
 
 
 def test_an_experiment_gives_the_figures_of_the_coder_that_it_names(archive):
@@ -145,6 +149,51 @@ def test_rates_compares_schedules(command, archive, tmp_path):
     errors = {row["learning_rate"]: float(row["nrmse"]) for row in table(out)}
     assert (status, drawn(tmp_path / "out")) == (0, {"rates.png"})
     assert errors["3"] > max(errors["ADADELTA"], errors["3 falling to 0.03"])
+
+
+@pytest.mark.parametrize("experiment", ["training", "faults", "rates"])
+def test_an_interrupted_experiment_carries_on(command, archive, tmp_path, monkeypatch, experiment):
+    data = archive({name: values[:30] for name, values in LABELLED.items()})
+    arguments = ["coders", experiment, data, "--coders", "lca", "--atoms", 3, "--seeds", 2]
+    _, expected, said = command(*arguments, "--output", "whole")
+    runs = said.count("Running ")
+
+    def interrupt_the_second_seed(*given, random_state, **options):
+        if random_state == 1:
+            raise KeyboardInterrupt
+        return LCA(*given, random_state=random_state, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setitem(measuring._KINDS, "lca", interrupt_the_second_seed)
+        assert command(*arguments, "--output", "out")[:2] == (130, "")
+    kept = len(list((tmp_path / "out/runs").iterdir()))
+    status, out, said = command(*arguments, "--output", "out")
+    assert (status, out) == (0, expected)
+    assert (said.count("Reusing "), said.count("Running ")) == (kept, runs - kept)
+    assert 0 < kept < runs
+    for name in drawn(tmp_path / "whole"):
+        assert (tmp_path / "out" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
+
+
+def test_a_kept_run_is_reused_only_for_the_same_data_and_while_it_is_whole(tmp_path):
+    def once(result, atoms=8, **changes):
+        return Study(Samples(**LABELLED | changes), [], atoms, range(1), tmp_path).once(
+            "a run", lambda: result
+        )
+
+    assert [once(0.5), once(0.25)] == [0.5, 0.5]
+    (path,) = (tmp_path / "runs").iterdir()
+    whole = path.read_text()
+    for text in whole[:-3], whole.replace("0.5", "0.6"), "[]", "[" * 10**5:
+        path.write_text(text)
+        assert once(len(text)) == len(text)
+    path.write_bytes((Path(__file__).parent / "run-format-1.json").read_bytes())
+    assert once(None) == [[0.25, 0.125]]
+    assert [
+        once(1, atoms=9),
+        once(2, test=PARTS["test"] / 2),
+        once(3, test_labels=LABELS[:100]),
+    ] == [1, 2, 3]
 
 
 def test_the_circuit_is_drawn_from_photographs(command, tmp_path):

@@ -27,7 +27,13 @@ def _coders_arguments(parser: ArgumentParser) -> None:
         metavar="DATA",
         help="photographs, an .npz file of 'train' and 'test', or a folder of MNIST's files",
     )
-    parser.add_argument("--output", required=True, type=Path, metavar="DIR", help="for pictures")
+    parser.add_argument(
+        "--output",
+        required=True,
+        type=Path,
+        metavar="DIR",
+        help="for pictures, and for finished runs, which the same command reuses",
+    )
     parser.add_argument(
         "--coders",
         nargs="+",
@@ -45,15 +51,12 @@ def _coders_arguments(parser: ArgumentParser) -> None:
 
 def _coders(arguments: Namespace) -> None:
     from spikeloom_memristor._experiments.datasets import read_samples
-    from spikeloom_memristor._experiments.study import Study
+    from spikeloom_memristor._experiments.study import Study, make_folder
 
     seeds, folder = range(whole(arguments.seeds, "--seeds", 1, 1000)), arguments.output
     atoms = whole(arguments.atoms, "--atoms", 1, MOST_ATOMS)
     samples = read_samples(arguments.data, whole(arguments.samples, "--samples", 1, 10**9))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise sl.FileError(f"Cannot make {folder}: {error.strerror}. Choose another.") from error
+    make_folder(folder)
     study = Study(samples, list(dict.fromkeys(arguments.coders)), atoms, seeds, folder)
     import_module(f"spikeloom_memristor._experiments.{arguments.experiment}").run(study)
 

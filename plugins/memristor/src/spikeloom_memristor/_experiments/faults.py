@@ -1,5 +1,6 @@
 """Error against the number of levels, write variation and wire resistance."""
 
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from spikeloom.plots import new_figure
 from spikeloom_memristor._arrays import Faults
 from spikeloom_memristor._experiments.drawing import COLOURS, TITLES, plot_seeds
 from spikeloom_memristor._experiments.measuring import new_coder, without_warnings
-from spikeloom_memristor._experiments.study import Study, print_table, progress
+from spikeloom_memristor._experiments.study import Study, print_table
 
 _SWEEPS: dict[str, tuple[str, list[Any]]] = {
     "levels": ("conductance levels", [None, 64, 16, 8, 4, 2]),
@@ -42,19 +43,19 @@ def run(study: Study) -> None:
 
 def _sweep(study: Study, name: str, seed: int) -> dict[str, list[list[float]]]:
     """Return each fault's errors, offline and online for each of its values."""
-    progress(f"Trying faults on the {TITLES[name]} with seed {seed}")
     train, test = study.samples[:2]
-    ideal = new_coder(name, study.atoms, seed).fit(train)
+    ideal = cache(lambda: new_coder(name, study.atoms, seed).fit(train))
 
     def error(faults: Faults, **parameters: Any) -> float:
         coder = new_coder(name, study.atoms, seed, faults=faults, **parameters)
-        return -(ideal if faults.ideal else coder.fit(train)).score(test)
+        return -(ideal() if faults.ideal else coder.fit(train)).score(test)
 
-    def both(faults: Faults) -> list[float]:
-        return [error(faults, dict_init=ideal.components_, passes=0), error(faults)]
+    def errors(fault: str) -> list[list[float]]:
+        each = (Faults(**{fault: value}) for value in _SWEEPS[fault][1])
+        return [[error(f, dict_init=ideal().components_, passes=0), error(f)] for f in each]
 
     with without_warnings():
         return {
-            fault: [both(Faults(**{fault: value})) for value in values]
-            for fault, (_, values) in _SWEEPS.items()
+            fault: study.once(f"faults {name} {fault} seed {seed}", partial(errors, fault))
+            for fault in _SWEEPS
         }

@@ -1,11 +1,13 @@
 """ADADELTA beside fixed and decaying learning rates."""
 
+from functools import partial
+
 import numpy as np
 
 from spikeloom.plots import new_figure
 from spikeloom_memristor._experiments.drawing import TITLES, plot_seeds
 from spikeloom_memristor._experiments.measuring import new_coder, without_warnings
-from spikeloom_memristor._experiments.study import Study, checkpoints, print_table, progress
+from spikeloom_memristor._experiments.study import Study, checkpoints, print_table
 
 # The first rate and the last; between them it falls exponentially.
 _SCHEDULES = {
@@ -24,9 +26,14 @@ def run(study: Study) -> None:
     rows = []
     for axes, name in zip(panels.flat, study.coders, strict=True):
         for index, (title, rates) in enumerate(_SCHEDULES.items()):
-            progress(f"Training the {TITLES[name]} at the rate {title}")
             with without_warnings():
-                errors = [_errors(study, name, seed, rates, stops) for seed in study.seeds]
+                errors = [
+                    study.once(
+                        f"rates {name} {title} seed {seed}",
+                        partial(_errors, study, name, seed, rates, stops),
+                    )
+                    for seed in study.seeds
+                ]
             plot_seeds(axes, stops, errors, title, f"C{index}")
             rows.append([name, title, np.mean(errors, axis=0)[-1]])
         axes.set(xscale="log", xlabel="training samples", title=TITLES[name])

@@ -22,7 +22,7 @@ from spikeloom_memristor._experiments.measuring import (
     quality,
     without_warnings,
 )
-from spikeloom_memristor._experiments.study import Study, checkpoints, print_table, progress
+from spikeloom_memristor._experiments.study import Study, checkpoints, print_table
 
 _CURVE_SAMPLES, _SHOWN_SAMPLES = 2000, 6
 _APART: dict[str, Any] = {"squeeze": False, "gridspec_kw": {"wspace": 0.08}}
@@ -45,7 +45,7 @@ _Outcomes = dict[str, list[_Outcome]]
 def run(study: Study) -> None:
     stops = checkpoints(2 * len(study.samples.train))
     outcomes = {
-        name: [_train(study, name, seed, stops) for seed in study.seeds] for name in study.coders
+        name: [_outcome(study, name, seed, stops) for seed in study.seeds] for name in study.coders
     }
     _print(study, outcomes)
     _draw_dictionaries(study, outcomes, stops)
@@ -53,8 +53,21 @@ def run(study: Study) -> None:
     _draw_power(study, outcomes)
 
 
+def _outcome(study: Study, name: str, seed: int, stops: list[int]) -> _Outcome:
+    kept = study.once(
+        f"training {name} seed {seed}", lambda: _train(study, name, seed, stops)._asdict()
+    )
+    outcome = _Outcome(**kept)
+    return outcome._replace(
+        untrained=Quality(*outcome.untrained),
+        trained=Quality(*outcome.trained),
+        curve=[Quality(*point) for point in outcome.curve],
+        rebuilt=np.array(outcome.rebuilt),
+        atoms=np.array(outcome.atoms),
+    )
+
+
 def _train(study: Study, name: str, seed: int, stops: list[int]) -> _Outcome:
-    progress(f"Training the {TITLES[name]} with seed {seed}")
     samples, (train, test) = study.samples, study.samples[:2]
     untrained = quality(new_coder(name, study.atoms, seed, passes=0).fit(train), samples)
     coder, curve, rebuilt = new_coder(name, study.atoms, seed), [], []
