@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import spikeloom as sl
-from spikeloom_memristor import DEVICES, Device, Faults, MemristorArray, find_device
+from spikeloom_memristor import DEVICES, Device, Faults, MemristorArray
+from spikeloom_memristor._arrays.devices import find_device
 
 G_MIN, G_MAX = 1 / 207e3, 1 / 52e3
 TABLE_2_2_MICROWATTS = {

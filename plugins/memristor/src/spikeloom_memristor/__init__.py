@@ -1,12 +1,9 @@
 """Memristive crossbars, as a target and as the arrays of sparse coders."""
 
-# ruff: noqa: F403
-
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from spikeloom_memristor import _arrays
-from spikeloom_memristor._arrays import *
+from spikeloom_memristor._arrays import DEVICES, Device, Faults, MemristorArray
 from spikeloom_memristor._coders.design import ColumnDesign
 
 # These need scikit-learn, which takes a second to import.
@@ -33,5 +30,14 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-__all__ = ["LCA", "SLCA", "SSLCA", "ColumnDesign", "run_experiment"]
-__all__ += _arrays.__all__
+__all__ = [
+    "DEVICES",
+    "LCA",
+    "SLCA",
+    "SSLCA",
+    "ColumnDesign",
+    "Device",
+    "Faults",
+    "MemristorArray",
+    "run_experiment",
+]

@@ -7,7 +7,7 @@ import spikeloom as sl
 from spikeloom.kernels import Crossbar
 from spikeloom_memristor._arrays import netlist
 from spikeloom_memristor._arrays.arguments import Floats, Ints, reals, vectors, whole
-from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, find_device
+from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, checked_voltage, find_device
 from spikeloom_memristor._arrays.faults import Faults, checked_faults
 from spikeloom_memristor._arrays.physics import Physics, converter_codes
 from spikeloom_memristor._arrays.weight_maps import weight_map_of
@@ -38,8 +38,8 @@ class MemristorArray:
         self,
         weights: ArrayLike,
         device: str | Device = DEFAULT_DEVICE,
-        faults: Faults | None = None,
         *,
+        faults: Faults | None = None,
         weight_map: str = "linear",
         signed: bool = False,
         bias_weight: float | None = None,
@@ -47,7 +47,7 @@ class MemristorArray:
         seed: int = 0,
     ) -> None:
         self.device, self.faults = find_device(device), checked_faults(faults)
-        self.read_voltage = self.device.checked_voltage(read_voltage)
+        self.read_voltage = checked_voltage(self.device, read_voltage)
         self.signed = bool(signed)
         self._map = weight_map_of(weight_map, self.device, self.faults, self.signed, bias_weight)
         self._physics = Physics(self.device, self.faults, whole(seed, "seed", 0, 2**64 - 1))
@@ -208,7 +208,7 @@ class MemristorArray:
         volts = reals(voltages, "voltages", -1e30, 1e30, "Give them in volts.")
         vectors(volts, "voltages", len(self._rows))
         if (highest := abs(volts).max(initial=0)) > self.read_voltage:
-            self.device.checked_voltage(highest)
+            checked_voltage(self.device, highest)
         return volts
 
     def _chosen(self, columns: ArrayLike | None) -> Ints:

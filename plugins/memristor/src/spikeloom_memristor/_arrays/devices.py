@@ -45,16 +45,17 @@ class Device:
         """The highest conductance, in siemens."""
         return 1 / self.r_min
 
-    def checked_voltage(self, voltage: float | None = None) -> float:
-        """Return `voltage`, or `read_voltage` for None, with a warning if it is above the limit."""
-        volts = self.read_voltage if voltage is None else positive(voltage, "read_voltage")
-        if volts > self.max_read_voltage:
-            sl.warn(
-                f"The read voltage of {volts:g} V is above the limit of {self.max_read_voltage:g} "
-                f"V for the device {self.name!r}. Reads would change a real array's weights, "
-                "which is not modelled. Lower the voltage, or choose another device."
-            )
-        return volts
+
+def checked_voltage(device: Device, voltage: float | None) -> float:
+    """Return `voltage`, or the device's own for None, with a warning if it is above the limit."""
+    volts = device.read_voltage if voltage is None else positive(voltage, "read_voltage")
+    if volts > device.max_read_voltage:
+        sl.warn(
+            f"The read voltage of {volts:g} V is above the limit of {device.max_read_voltage:g} "
+            f"V for the device {device.name!r}. Reads would change a real array's weights, "
+            "which is not modelled. Lower the voltage, or choose another device."
+        )
+    return volts
 
 
 def _surveyed(name: str, material: str, limit: float, r_max: float, r_min: float) -> Device:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import spikeloom as sl
 from spikeloom_memristor._arrays.arguments import number, positive, reals
-from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, find_device
+from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, checked_voltage, find_device
 from spikeloom_memristor._coders.samples import Moments
 
 
@@ -58,7 +58,7 @@ class ColumnDesign:
             raise sl.InputError(f"samples must have shape (samples, inputs), not {values.shape}.")
         found = find_device(device)
         moments = Moments().including(values, 1, found.g_min / found.g_max if floored else 0)
-        volts = found.checked_voltage(read_voltage)
+        volts = checked_voltage(found, read_voltage)
         currents = column_means(moments, values.shape[1], found, volts, spike_density, match)
         return cls(*currents, fire_time)
 

@@ -12,8 +12,9 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 
 import spikeloom as sl
 from spikeloom.cli import progress_line
-from spikeloom_memristor._arrays import Device, Faults, MemristorArray, find_device
+from spikeloom_memristor._arrays import Device, Faults, MemristorArray
 from spikeloom_memristor._arrays.arguments import Floats, Ints, number, positive, reals, whole
+from spikeloom_memristor._arrays.devices import find_device
 from spikeloom_memristor._coders import checks, storage
 from spikeloom_memristor._coders.dictionary import MOST_ATOMS, Dictionary, Rule
 from spikeloom_memristor._coders.hardware import Hardware
@@ -160,7 +161,7 @@ class SparseCoder(
         return MemristorArray(
             atoms.T,
             self.device,
-            self.faults,
+            faults=self.faults,
             weight_map=weight_map,
             signed=self.signed,
             read_voltage=self.read_voltage,

@@ -5,7 +5,7 @@ from typing import Any
 
 import spikeloom as sl
 from spikeloom_memristor._arrays.arguments import positive, whole
-from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, find_device
+from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, checked_voltage, find_device
 from spikeloom_memristor._arrays.faults import Faults, checked_faults
 from spikeloom_memristor._target.backend import TiledBackend
 from spikeloom_memristor._target.hardware import Hardware
@@ -45,7 +45,7 @@ class Memristor(sl.Target):
             columns=whole(columns, "columns", 1, _LONGEST_SIDE),
             device=chosen,
             faults=replace(checked_faults(faults), **each_fault),
-            read_voltage=chosen.checked_voltage(read_voltage),
+            read_voltage=checked_voltage(chosen, read_voltage),
             read_time=positive(read_time, "read_time"),
         )
 
