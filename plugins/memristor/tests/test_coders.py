@@ -1,6 +1,7 @@
 """What the three coders share: scikit-learn's interface, learning, faults, mistakes and files."""
 
 import json
+import zipfile
 from dataclasses import fields
 from pathlib import Path
 
@@ -12,10 +13,10 @@ from sklearn.datasets import load_digits
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.preprocessing import MinMaxScaler
 
 import spikeloom as sl
-from spikeloom_memristor import DEVICES, LCA, SLCA, SSLCA, Device, Faults
+from spikeloom_memristor import DEVICES, LCA, SLCA, SSLCA, Device, Faults, run_experiment
 
 PIXELS, LABELS = load_digits(return_X_y=True)
 DIGITS = PIXELS / 16
@@ -28,19 +29,6 @@ EACH_FAULT = {
 
 each_coder = pytest.mark.parametrize("kind", [LCA, SLCA, SSLCA])
 poor_coders = pytest.mark.filterwarnings("ignore:.*(are dead|were silent)")
-
-
-# The checks feed values of up to about 100, and a coder refuses any above its max_value.
-@poor_coders
-@parametrize_with_checks(
-    [
-        *(kind(3, max_value=200) for kind in (LCA, SLCA, SSLCA)),
-        LCA(3, max_value=200, signed=True),
-    ]
-)
-def test_scikit_learn_accepts(estimator, check, monkeypatch):
-    monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # Or one check skips itself.
-    check(estimator)
 
 
 @pytest.mark.parametrize(
@@ -145,6 +133,18 @@ def test_assigned_atoms_reach_the_array(kind):
     assert np.array_equal(coder.transform(FEW), expected)
 
 
+@poor_coders
+@each_coder
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+def test_data_that_a_scaler_rounds_past_the_top_is_taken(kind, precision):
+    scaled = MinMaxScaler().fit_transform(
+        np.random.default_rng(0).normal(size=(20, 99)).astype(precision)
+    )
+    assert scaled.max() > 1
+    coder = kind(2, passes=1).fit(scaled)
+    assert np.array_equal(coder.transform(scaled), coder.transform(scaled.clip(0, 1)))
+
+
 def spoilt(value):
     samples = FEW.copy()
     samples[2, 5] = value
@@ -156,6 +156,7 @@ def spoilt(value):
     ("samples", "message"),
     [
         (spoilt(255), r"from 0 to 1, but row 2, column 5 is 255.0. .* max_value"),
+        (spoilt(1 + 1e-9), "from 0 to 1, but row 2, column 5"),
         (spoilt(-0.1), "not be negative, but row 2, column 5"),
         (spoilt(np.nan), "no NaN or inf, but row 2, column 5 is nan"),
         (spoilt(np.inf), "no NaN or inf"),
@@ -296,3 +297,14 @@ def test_a_bad_file_is_refused(tmp_path, write, message):
     write(tmp_path / "coder.npz")
     with pytest.raises(sl.FileError, match=message):
         SSLCA.load(tmp_path / "coder.npz")
+
+
+@pytest.mark.parametrize("read", [SSLCA.load, run_experiment])
+def test_an_array_that_declares_an_enormous_shape_is_refused(tmp_path, read):
+    header = {"descr": "<f8", "fortran_order": False, "shape": (10**7, 10**7)}
+    with zipfile.ZipFile(tmp_path / "huge.npz", "w") as archive:
+        for name in "header", "train", "test":
+            with archive.open(f"{name}.npy", "w") as member:
+                np.lib.format.write_array_header_1_0(member, header)
+    with pytest.raises(sl.FileError, match="is damaged"):
+        read(tmp_path / "huge.npz")

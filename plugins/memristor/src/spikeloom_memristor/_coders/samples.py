@@ -11,12 +11,16 @@ import spikeloom as sl
 from spikeloom_memristor._arrays.arguments import Floats, Ints
 
 _VALUES_AT_A_TIME = 2**17
+_SCALING_STEPS = 8
 _BRIGHT = 0.5  # Data whose lit values are typically below this is dim.
 
 
 def check_range(samples: NDArray[Any], what: str, low: float, high: float, remedy: str) -> None:
     """Refuse values outside [low, high], without copying or converting the samples."""
-    if samples.min() >= low and samples.max() <= high:
+    # Scaling to a range, as MinMaxScaler does, can round to just past its end.
+    slack = 1 + (_SCALING_STEPS * np.finfo(samples.dtype).eps if samples.dtype.char in "fd" else 0)
+    least, most = low * slack, high * slack
+    if samples.min() >= least and samples.max() <= most:
         return
     for wrong, problem, advice in (
         (~np.isfinite(samples), "must hold no NaN or inf", "Drop such samples, or fill them in."),
@@ -25,7 +29,7 @@ def check_range(samples: NDArray[Any], what: str, low: float, high: float, remed
             "must not be negative",
             "Negative values in data need shifting.",
         ),
-        ((samples < low) | (samples > high), f"must be from {low:g} to {high:g}", remedy),
+        ((samples < least) | (samples > most), f"must be from {low:g} to {high:g}", remedy),
     ):
         if wrong.any():
             row, column = np.argwhere(wrong)[0]

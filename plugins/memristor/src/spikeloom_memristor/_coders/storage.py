@@ -2,8 +2,6 @@
 
 import json
 import os
-import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
@@ -17,11 +15,11 @@ import spikeloom as sl
 from spikeloom.files import replacing
 from spikeloom_memristor._arrays import Device, Faults
 from spikeloom_memristor._arrays.arguments import number, reals, whole
+from spikeloom_memristor._coders.archives import ARCHIVE_DAMAGE, checked_archive
 from spikeloom_memristor._coders.dictionary import Dictionary
 from spikeloom_memristor._coders.samples import Moments
 
 _FORMAT, _VERSION = "spikeloom sparse coder", 1
-ARCHIVE_DAMAGE = (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 class Stored(NamedTuple):
@@ -52,7 +50,7 @@ def reading(path: str | os.PathLike[str], kind: str) -> Iterator[Stored]:
     """Yield what is stored. A value that the block then refuses is blamed on the file too."""
     try:
         with Path(path).open("rb") as file:
-            arrays = _checked_archive(np.lib.npyio.NpzFile(file, allow_pickle=False), path)
+            arrays = checked_archive(file)
             header = json.loads(arrays["header"].item())
             if header["format"] == _FORMAT and header["version"] != _VERSION:
                 raise sl.FileError(
@@ -68,12 +66,6 @@ def reading(path: str | os.PathLike[str], kind: str) -> Iterator[Stored]:
         raise sl.FileError(
             f"{path} is damaged, or is not a saved {kind}. Save the coder again."
         ) from error
-
-
-def _checked_archive(arrays: Any, path: str | os.PathLike[str]) -> Any:
-    size = sum(member.file_size for member in arrays.zip.infolist())
-    sl.require_memory(2 * size, f"Reading {path}", "Use a computer with more.")
-    return arrays
 
 
 def _stored(header: Mapping[str, Any], arrays: Mapping[str, Any]) -> Stored:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 import spikeloom as sl
 from spikeloom_memristor._arrays.arguments import Floats, reals
-from spikeloom_memristor._coders.storage import ARCHIVE_DAMAGE
+from spikeloom_memristor._coders.archives import ARCHIVE_DAMAGE, checked_archive
 from spikeloom_memristor._experiments.photographs import read_photograph, to_patches
 
 _PHOTOGRAPH_SIDE, _PATCH_SIDE, _TRAINING_SHARE = 128, 8, 0.8
@@ -94,7 +94,7 @@ def _patches(paths: Sequence[Path]) -> dict[str, NDArray[Any]]:
 
 def _archive(path: Path) -> dict[str, NDArray[Any]]:
     with path.open("rb") as file:
-        arrays = np.lib.npyio.NpzFile(file, allow_pickle=False)
+        arrays = checked_archive(file)
         if not {"train", "test"} <= set(arrays):
             raise sl.FileError(
                 f"{path} holds {sorted(arrays)!s:.80}. Name its arrays 'train' and 'test'."
