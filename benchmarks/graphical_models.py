@@ -1,6 +1,6 @@
 """Compare `marginals` and `most_probable` with enumeration, on families of small models.
 
-python -m benchmarks.graphical_models [--models 10] [--seed 0]
+python -m benchmarks.graphical_models [--models 3] [--seed 0]
 """
 
 import argparse
@@ -64,24 +64,26 @@ FAMILIES: dict[str, Family] = {
 
 
 def measure(models: list[PairwiseModel], neuron: str) -> dict[str, str]:
-    errors, best, warned, seconds = [], 0, 0, np.zeros(2)
+    errors, winners, best, warned, seconds = [], list[bool](), 0, 0, np.zeros(2)
     for seed, model in enumerate(models):
         began = time.process_time()
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", sl.ApproximationWarning)
             shares = marginals(model, neuron=neuron, seed=seed)
-        between = time.process_time()
-        assignment = most_probable(model, neuron=neuron, seed=seed)
+            between = time.process_time()
+            assignment = most_probable(model, neuron=neuron, seed=seed)
         seconds += between - began, time.process_time() - between
         scores = model.scores()
         joint = np.exp(scores - scores.max())
         exact = [np.bincount(x.ravel(), joint.ravel()) for x in np.indices(joint.shape)]
         errors.append(abs(np.concatenate(shares) - np.concatenate(exact) / joint.sum()).max())
+        winners += [a.argmax() == b.argmax() for a, b in zip(shares, exact, strict=True)]
         best += scores[tuple(assignment)] == scores.max()
         warned += bool(caught)
     return {
         "Median error": f"{np.median(errors):.3f}",
         "Worst error": f"{max(errors):.3f}",
+        "Winners right": f"{sum(winners)} of {len(winners)}",
         "Warned": str(warned),
         "Optimum found": f"{best} of {len(models)}",
         "CPU s a call": " and ".join(f"{each:.1f}" for each in seconds / len(models)),
@@ -90,7 +92,7 @@ def measure(models: list[PairwiseModel], neuron: str) -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--models", type=int, default=10, help="how many of each family")
+    parser.add_argument("--models", type=int, default=3, help="how many of each family")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     rows = []

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import spikeloom as sl
 from spikeloom.testing import check_brick
 from spikeloom_inference import PairwiseModel, PairwiseSampler, marginals, most_probable
+from spikeloom_inference._graphical.duel import Duel
 
 ERRORS = {"bayesian": 0.05, "random_threshold": 0.08}
 each_neuron = pytest.mark.parametrize("neuron", ERRORS)
@@ -48,6 +49,11 @@ def locked():
     return [[0, 3.5], [1.5, 0], [1.5, 0]], {(0, 1): SAME, (1, 2): SAME}
 
 
+def near_tie():
+    """Two modes that a high barrier parts, and that chains fall into about equally often."""
+    return [[0, 0.301], [0.1, 0], [0.2, 0], [0, 0]], ferromagnet()[1]
+
+
 def sample(sampler, confidences=None, seed=0):
     return sl.run(sampler.program(), {"evidence": sampler.encode(confidences)}, seed=seed)
 
@@ -62,7 +68,7 @@ def test_marginals_agree_with_enumeration(parts, neuron):
 
 
 @each_neuron
-@pytest.mark.parametrize("parts", [loopy(2), loopy(3, spread=4), locked()])
+@pytest.mark.parametrize("parts", [loopy(2), loopy(3, spread=4), locked(), near_tie()])
 def test_annealing_finds_the_most_probable_assignment(parts, neuron):
     states, scores = listed(*parts)
     found = most_probable(PairwiseModel(*parts), neuron=neuron)
@@ -76,9 +82,37 @@ def test_the_most_probable_assignment_need_not_have_the_largest_marginals(scale)
     assert most_probable(model, sweeps=8).tolist() == [0, 0]
 
 
+def test_parts_that_are_not_linked_are_decided_alone():
+    unary = np.random.default_rng(0).normal(0, 0.01, (20, 3))
+    model = PairwiseModel([*unary, [0, 5]], {})
+    found, cost = most_probable(model, chains=8, sweeps=2, return_cost=True)
+    assert found.tolist() == [*unary.argmax(axis=1), 1]
+    assert cost.bricks["PairwiseSampler"].spikes > cost.bricks["Duel"].spikes > 0
+
+
+def test_an_answer_that_only_one_chain_found_gives_a_warning():
+    rng = np.random.default_rng(0)
+    tables = {(i, i + 1): 6 * np.eye(2) * (i % 2) + 1e-3 * rng.random((2, 2)) for i in range(40)}
+    with pytest.warns(sl.ApproximationWarning, match="Only one of 3 chains"):
+        most_probable(PairwiseModel(np.zeros((41, 2)), tables), chains=3, sweeps=2)
+
+
+@settings(max_examples=20)
+@given(st.lists(st.integers(1, 3), min_size=1, max_size=4), st.integers(0, 99))
+def test_a_duel_goes_to_the_higher_score(sizes, seed):
+    states, scores = listed(*loopy(seed, sizes))
+    duel = Duel(PairwiseModel(*loopy(seed, sizes)))
+    machine = sl.compile(duel.program())
+    for i, j in np.random.default_rng(seed).integers(len(states), size=(8, 2)):
+        held = duel.encode(states[i], states[j])
+        expected = [[scores[i] > scores[j]], [scores[j] > scores[i]]]
+        assert machine.run({"held": held})["ahead"].tolist() == expected
+        assert duel.function(held).tolist() == expected
+
+
 def test_a_huge_penalty_acts_as_impossible():
     model = PairwiseModel([[0, 1], [0, 2]], {(0, 1): [[0, 0], [0, -1e9]]})
-    assert most_probable(model, chains=3).tolist() == [0, 1]
+    assert most_probable(model, chains=8).tolist() == [0, 1]
 
 
 def test_a_graph_is_coloured_though_many_colourings_are_equally_good():
@@ -126,7 +160,9 @@ def test_one_circuit_follows_any_evidence(neuron):
 
 
 def test_confidences_multiply_the_probabilities():
-    model = PairwiseModel([[0, 1], [2, 3]], {(0, 1): np.eye(2)}, "ab").given([[0.2, 0.8], None])
+    model = PairwiseModel([[0, 1], [2, 3]], {(0, 1): np.eye(2)}, names="ab").given(
+        [[0.2, 0.8], None]
+    )
     assert model.scores() == pytest.approx(np.array([[3, 3], [3, 5]]) + np.log([[0.25], [1]]))
     assert model.names == ("a", "b")
 
@@ -240,7 +276,7 @@ def test_scores_agree_with_enumeration(sizes, seed):
 )
 def test_a_bad_model_is_refused(arguments, message):
     with pytest.raises(sl.InputError, match=message):
-        PairwiseModel(*arguments)
+        PairwiseModel(*arguments[:2], names=arguments[2] if arguments[2:] else None)
 
 
 @pytest.mark.parametrize(
@@ -253,6 +289,7 @@ def test_a_bad_model_is_refused(arguments, message):
         (lambda m: PairwiseSampler(m, temperature=[1, 0]), "above 0"),
         (lambda m: PairwiseSampler(m, temperature=[2, 1], burn_in=0), "burn_in must be"),
         (lambda m: PairwiseSampler(m, temperature=1e-6), "raise the temperature"),
+        (lambda m: PairwiseSampler(m, evidence=[[1, 2], None]), "True or False"),
         (lambda m: PairwiseSampler(m, rise=0.3), "rise must be one of"),
         (lambda m: PairwiseSampler(m).encode([None, None]), "evidence=True"),
         (lambda m: PairwiseSampler(m, evidence=True).layout(sl.Binary(high=3)), "must come as"),

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import spikeloom as sl
 from spikeloom_inference import Knowledge, clause_networks, complete, complete_all
-from spikeloom_inference._sentences.recall.costs import total_cost
+from spikeloom_inference._costs import total_cost
 
 TEXT = (
     "He soon found the place. The ball is round. The hall is round. The ball is red. "
@@ -137,10 +137,10 @@ def test_many_sentences_equal_single_ones_on_any_number_of_threads(knowledge):
 
 
 def test_counts_add_up_over_networks_and_power_is_averaged():
-    first = sl.Cost("chip", 1, 2, 3, 4, 100, 1.0, {"cores": 2, "power": 0.1})
-    second = sl.Cost("chip", 1, 2, 3, 4, 300, 2.0, {"cores": 3, "power": 0.5})
+    first = sl.Cost("chip", 1, 2, 3, 4, 100, 1.0, resources={"cores": 2, "power": 0.1})
+    second = sl.Cost("chip", 1, 2, 3, 4, 300, 2.0, resources={"cores": 3, "power": 0.5})
     total = total_cost("chip", [first, total_cost("chip", []), second])
-    assert total == sl.Cost("chip", 2, 4, 6, 8, 400, 3.0, {"cores": 5, "power": 0.4})
+    assert total == sl.Cost("chip", 2, 4, 6, 8, 400, 3.0, resources={"cores": 5, "power": 0.4})
 
 
 WORDS = st.sampled_from(["the", "Ball", "is.", "x-y", "—", "7", "ünknown", "?", "a, b"])
@@ -158,6 +158,40 @@ def test_every_choice_is_one_of_its_candidates(knowledge, sentence, method):
         assert choice.word in candidates
         assert 0 <= choice.margin <= 1
         assert sum(choice.shares.values()) == pytest.approx(1)
+
+
+PIECES = [
+    "{",
+    "}",
+    "{a,the}",
+    "{is=1,",
+    ",",
+    "=",
+    "0",
+    "1e9",
+    "nan",
+    " ",
+    "'",
+    ".",
+    "ß",
+    "\u200d",
+    "\n",
+]
+
+
+@settings(max_examples=150)
+@given(st.lists(st.sampled_from(PIECES) | st.characters(), max_size=12).map("".join))
+def test_any_line_is_completed_or_refused_with_its_column(knowledge, line):
+    refusal = None
+    try:
+        completion = complete(line, knowledge, method="recall")
+    except sl.InputError as error:
+        refusal = str(error)
+    if refusal:
+        assert line[int(re.match(r"Column (\d+): ", refusal)[1]) - 1] in "{}"
+    else:
+        words = (choice.word for choice in completion.choices)
+        assert completion.text == re.sub(r"\{[^}]*\}", lambda _: next(words), line)
 
 
 def test_a_long_clause_and_a_word_of_many_candidates_are_solved(knowledge):
@@ -202,6 +236,7 @@ def test_recall_has_no_cost_and_an_empty_file_no_lines(run):
         ("{a=nan,b=2}", "finite"),
         ("{" + "a," * 100 + "b}", "the limit for a word is 100"),
         ("{a," + "b" * 201 + "}", "the limit is 200"),
+        ("{a,b=" + "1" * 200_000 + "x}", "the limit is 200"),
         ("{a,b} " * 1001, "line 2 has a clause of 1,001 doubtful words"),
     ],
     ids=lambda value: value[:20],
@@ -230,6 +265,13 @@ def test_a_network_too_large_for_the_memory_is_refused(knowledge, monkeypatch):
         (lambda k: complete("a", k, method="recal"), "Did you mean 'recall'"),
         (lambda k: complete("a", k, neuron="lif"), "random_threshold"),
         (lambda k: complete("a", k, sweeps=0), "sweeps must be"),
+        (lambda k: complete("a", k, sweeps=10**12), "limit is 100,000 sweeps"),
+        (lambda k: complete("a", k, links="no"), "True or False"),
+        (lambda k: Knowledge.learn(None), "path of a file"),
+        (lambda k: Knowledge.load(None), "path of a file"),
+        (lambda k: Knowledge.from_text(None), "takes strings"),
+        (lambda k: k.save(3), "path of a file"),
+        (lambda k: k.word_class(3), "not one word"),
         (lambda k: complete("a", k, target="nowhere"), "nowhere"),
         (lambda k: complete("a", k, method="recall", links=False), "without links"),
         (lambda k: complete_all("a", k), "For one, use complete"),

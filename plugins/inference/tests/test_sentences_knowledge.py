@@ -1,5 +1,6 @@
 """Learning from books as they come, and the knowledge file."""
 
+import contextlib
 import gzip
 import io
 import math
@@ -212,3 +213,16 @@ def test_a_bad_knowledge_file_is_refused_by_name(spoil, message, saved, command)
     assert (status, out) == (2, "")
     assert "odd.file" in error
     assert message in error
+
+
+@settings(max_examples=40)
+@given(st.data())
+def test_a_file_with_any_byte_changed_is_refused_or_unharmed(saved, tmp_path_factory, data):
+    """Half the changes hit the archive's directory, which has no checksum."""
+    directory = saved.index(b"PK\x01\x02")
+    at = data.draw(st.integers(0, directory) | st.integers(directory, len(saved) - 1))
+    path = tmp_path_factory.getbasetemp() / "changed"
+    path.write_bytes(saved[:at] + data.draw(st.binary(min_size=1, max_size=1)) + saved[at + 1 :])
+    with contextlib.suppress(sl.FileError, sl.CapacityError):
+        Knowledge.load(path).save(path)
+        assert path.read_bytes() == saved

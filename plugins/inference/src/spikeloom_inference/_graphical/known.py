@@ -60,4 +60,5 @@ def separated(model: PairwiseModel) -> tuple[PairwiseModel, Known]:
                 "one. Check the -inf entries of their links."
             )
     columns = (np.concatenate(each) for each in zip(*links, strict=True))
-    return PairwiseModel(unary, tables, names), Known(np.repeat(known, model.sizes), *columns)
+    open_model = PairwiseModel(unary, tables, names=names)
+    return open_model, Known(np.repeat(known, model.sizes), *columns)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import partial
 from numbers import Integral
 from types import MappingProxyType
 from typing import Any
@@ -31,6 +32,7 @@ class PairwiseModel:
         self,
         unary: Iterable[ArrayLike],
         pairwise: Mapping[tuple[int, int], ArrayLike],
+        *,
         names: Iterable[Hashable] | None = None,
     ) -> None:
         if isinstance(unary, Mapping) or not isinstance(unary, Iterable):
@@ -62,7 +64,7 @@ class PairwiseModel:
         return f"<PairwiseModel: {sizes}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.unary, dict(self.pairwise), self.names)
+        return partial(type(self), names=self.names), (self.unary, dict(self.pairwise))
 
     def given(self, confidences: Sequence[ArrayLike | None]) -> "PairwiseModel":
         """Return the model with each state's probability multiplied by a confidence.
@@ -70,7 +72,7 @@ class PairwiseModel:
         There is an array, or None, for each variable. A confidence of 0 rules its state out.
         """
         unary = map(np.subtract, self.unary, checked_doubts(self, confidences))
-        return PairwiseModel(unary, self.pairwise, self.names)
+        return PairwiseModel(unary, self.pairwise, names=self.names)
 
     def score(self, assignment: ArrayLike) -> float:
         """Return the score of a state for each variable."""

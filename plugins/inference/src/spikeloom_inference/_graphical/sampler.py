@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import one_of, positive, whole
+from spikeloom_inference._competition.arguments import flag, one_of, positive, whole
 from spikeloom_inference._competition.groups import Floats, Ints
 from spikeloom_inference._graphical import races, readout
 from spikeloom_inference._graphical.clock import Clock, clock_size
@@ -60,10 +60,10 @@ class PairwiseSampler(sl.Brick):
         rise: float = 0.5,
         depth: float | None = None,
     ) -> None:
-        self.model, self._evidence = checked_model(model), bool(evidence)
+        self.model, self._evidence = checked_model(model), flag(evidence, "evidence")
         if positive(rise, "rise") not in _RISES:
             raise sl.InputError(f"rise must be one of {_RISES}, not {rise}.")
-        stages = temperature if isinstance(temperature, Iterable) else [temperature]
+        stages = temperature if np.iterable(temperature) else [np.asarray(temperature)[()]]
         temperatures = np.array([positive(each, "A temperature") for each in stages])
         if not len(temperatures):
             raise sl.InputError("temperature is empty. Give at least one.")

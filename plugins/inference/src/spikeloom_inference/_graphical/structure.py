@@ -34,7 +34,7 @@ def side_by_side(model: PairwiseModel, copies: int) -> PairwiseModel:
     """Return a model of independent copies, one after another."""
     shifts = range(0, copies * len(model), len(model))
     tables = {(i + by, j + by): table for by in shifts for (i, j), table in model.pairwise.items()}
-    return PairwiseModel(model.unary * copies, tables, model.names * copies)
+    return PairwiseModel(model.unary * copies, tables, names=model.names * copies)
 
 
 def _graph(model: PairwiseModel) -> Any:

@@ -10,9 +10,9 @@ from spikeloom import cli
 from spikeloom.files import read_text, require_writable
 from spikeloom.plots import picture_format
 from spikeloom_inference._competition.arguments import whole
+from spikeloom_inference._costs import total_cost
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.chooser import METHODS, NEURONS, Chooser, Task
-from spikeloom_inference._sentences.recall.costs import total_cost
 from spikeloom_inference._sentences.recall.network import SWEEPS
 
 _ENCODING = "default: UTF-8, UTF-16 or Windows-1252, as the file shows"

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -41,8 +41,8 @@ class Knowledge:
         progress: Callable[[float], None] | None = None,
     ) -> Self:
         """Learn from plain or gzipped text files. `progress` is told the part done, up to 1."""
-        paths = [books] if isinstance(books, str | os.PathLike) else books
-        texts = ((os.fspath(path), read_book(path, encoding)) for path in paths)
+        paths = [_path(each) for each in _listed(books)]
+        texts = ((path, read_book(path, encoding)) for path in paths)
         return cls._learn(texts, seed, progress)
 
     @classmethod
@@ -54,7 +54,7 @@ class Knowledge:
         progress: Callable[[float], None] | None = None,
     ) -> Self:
         """Learn from one string or several."""
-        texts = [text] if isinstance(text, str) else list(text)
+        texts = _listed(text)
         if not all(isinstance(each, str) for each in texts):
             raise sl.InputError("from_text takes strings. For files, use Knowledge.learn.")
         return cls._learn([("the text", "\n\n".join(texts))], seed, progress)
@@ -70,11 +70,11 @@ class Knowledge:
     @classmethod
     def load(cls, path: FilePath) -> Self:
         """Read a file that `save` or `spikeloom learn` wrote."""
-        return cls(read_arrays(path, Tables.from_arrays))
+        return cls(read_arrays(_path(path), Tables.from_arrays))
 
     def save(self, path: FilePath) -> None:
         """Write one file at exactly `path`. If that fails, an earlier file there stays whole."""
-        write_arrays(path, self._tables.arrays())
+        write_arrays(_path(path), self._tables.arrays())
 
     @cached_property
     def vocabulary(self) -> Mapping[str, int]:
@@ -90,7 +90,7 @@ class Knowledge:
     def word_class(self, word: str) -> list[str]:
         """Return the words of this word's class, the most frequent first."""
         known, classes = self._tables.vocabulary, self._tables.symbols["class"]
-        tokens = tokens_of(word)
+        tokens = tokens_of(word) if isinstance(word, str) else []
         if len(tokens) != 1:
             raise sl.InputError(f"{word!r} is not one word.")
         members = classes[: len(known.words)] == classes[known.number(tokens[0])]
@@ -104,3 +104,16 @@ class Knowledge:
             f"<Knowledge of {sum(self.vocabulary.values()):,} words of text: "
             f"{len(self.vocabulary):,} words, {pairs:,} pairs, {classes} classes>"
         )
+
+
+def _listed(given: object) -> list[Any]:
+    """Return one thing, or several, as a list."""
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes):
+        return list(given)
+    return [given]
+
+
+def _path(given: object) -> str:
+    if not isinstance(given, str | os.PathLike):
+        raise sl.InputError(f"Expected the path of a file, not {given!r:.60}.")
+    return os.fsdecode(given)

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import one_of, whole
+from spikeloom_inference._competition.arguments import flag, one_of, whole
+from spikeloom_inference._costs import total_cost
 from spikeloom_inference._sentences.arrays import Floats
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
-from spikeloom_inference._sentences.recall.completion import Activity, Choice, Completion
-from spikeloom_inference._sentences.recall.costs import total_cost
+from spikeloom_inference._sentences.recall.completion import Activity, Completion, choice_of
 from spikeloom_inference._sentences.recall.lexicons import Clause, doubtful_clauses
-from spikeloom_inference._sentences.recall.network import ClauseNetwork, neuron_for
+from spikeloom_inference._sentences.recall.network import MOST_SWEEPS, ClauseNetwork, neuron_for
 from spikeloom_inference._sentences.recall.plain import recall
 from spikeloom_inference._sentences.text.lines import Line, Sentence, parse
 
@@ -58,8 +58,13 @@ class Chooser:
             raise sl.InputError(f"target must be a name or a Target, not {target!r:.60}.")
         self.target = sl.target(target) if isinstance(target, str) else target
         self._tables, self._sweeps, self._seed = knowledge._tables, whole(sweeps, "sweeps"), seed
+        if self._sweeps > MOST_SWEEPS:
+            raise sl.CapacityError(
+                f"The limit is {MOST_SWEEPS:,} sweeps, not {sweeps!r:.40}. A few thousand already "
+                "give steady shares."
+            )
         self._spiking = one_of(method, "method", METHODS) == "spiking"
-        self._links = bool(links)
+        self._links = flag(links, "links")
         if not (self._links or self._spiking):
             raise sl.InputError("Plain recall is nothing without links. Use the method 'spiking'.")
         if neuron is None:
@@ -103,9 +108,9 @@ class Chooser:
                 votes = recall(self._tables, clause)
             doubtful = (lexicon for lexicon in clause if lexicon.size > 1)
             for lexicon, own in zip(doubtful, votes, strict=True):
-                choices[lexicon.place] = Choice.of(line.places[lexicon.place], lexicon, own)
+                choices[lexicon.place] = choice_of(line.places[lexicon.place], lexicon, own)
         ordered = tuple(
-            choices.get(index) or Choice.of(place, None, None)
+            choices.get(index) or choice_of(place, None, None)
             for index, place in enumerate(line.places)
         )
         completion = Completion(line.filled(each.word for each in ordered), ordered, activities)

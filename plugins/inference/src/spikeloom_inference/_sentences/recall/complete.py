@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import spikeloom as sl
+from spikeloom_inference._costs import total_cost
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.chooser import Chooser, Task
-from spikeloom_inference._sentences.recall.costs import total_cost
 from spikeloom_inference._sentences.recall.network import SWEEPS, ClauseNetwork
 from spikeloom_inference._sentences.text.lines import Sentence
 

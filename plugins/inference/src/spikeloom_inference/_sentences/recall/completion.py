@@ -34,19 +34,19 @@ class Choice(NamedTuple):
     margin: float
     shares: Mapping[str, float]
 
-    @classmethod
-    def of(cls, place: Place, lexicon: Lexicon | None, votes: Floats | None) -> Choice:
-        """`votes` has a number for each reading. Without a lexicon there is only one."""
-        weights = np.array(place.confidences or [1.0] * len(place.candidates))
-        states = np.where(weights > 0, 0, -1) if lexicon is None else np.array(lexicon.states)
-        parts = np.ones(1) if votes is None else votes / votes.sum()
-        own = weights / np.bincount(np.maximum(states, 0), weights)[states] * parts[states]
-        shares = dict.fromkeys(place.candidates, 0.0)
-        for candidate, share in zip(place.candidates, own.tolist(), strict=True):
-            shares[candidate] += share
-        word = place.candidates[np.argmax(weights * (states == parts.argmax()))]
-        second, first = np.sort(np.append(parts, 0))[-2:]
-        return cls(word, float(first - second), shares)
+
+def choice_of(place: Place, lexicon: Lexicon | None, votes: Floats | None) -> Choice:
+    """`votes` has a number for each reading. Without a lexicon there is only one."""
+    weights = np.array(place.confidences or [1.0] * len(place.candidates))
+    states = np.where(weights > 0, 0, -1) if lexicon is None else np.array(lexicon.states)
+    parts = np.ones(1) if votes is None else votes / votes.sum()
+    own = weights / np.bincount(np.maximum(states, 0), weights)[states] * parts[states]
+    shares = dict.fromkeys(place.candidates, 0.0)
+    for candidate, share in zip(place.candidates, own.tolist(), strict=True):
+        shares[candidate] += share
+    word = place.candidates[np.argmax(weights * (states == parts.argmax()))]
+    second, first = np.sort(np.append(parts, 0))[-2:]
+    return Choice(word, float(first - second), shares)
 
 
 class Activity(NamedTuple):

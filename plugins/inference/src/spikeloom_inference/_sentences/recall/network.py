@@ -15,7 +15,7 @@ from spikeloom_inference._sentences.recall.potentials import clause_model
 from spikeloom_inference._sentences.recall.scores import FAR
 from spikeloom_inference._sentences.recall.words_brick import WordLexicons
 
-SWEEPS = 200
+SWEEPS, MOST_SWEEPS = 200, 100_000
 _BURN_IN = 5
 _PEAK_BYTES_AN_ENTRY = 200
 
@@ -41,7 +41,7 @@ class ClauseNetwork:
         )
         self.model, certain = clause_model(tables, clause, blocks)
         if not links:
-            self.model = PairwiseModel(self.model.unary, {}, self.model.names)
+            self.model = PairwiseModel(self.model.unary, {}, names=self.model.names)
         self.words = {index: clause[index].labels for index in blocks.variable}
         """The candidates of each doubtful word, by its position in the clause, from 1."""
         self.states = [self._labels(blocks, members) for members in blocks.members]

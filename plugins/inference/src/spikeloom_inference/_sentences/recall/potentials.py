@@ -68,7 +68,7 @@ def clause_model(tables: Tables, clause: Clause, blocks: Blocks) -> tuple[Pairwi
         for (i, j), table in links.items()
     }
     names = ["+".join(map(str, words)) for words in members]
-    return PairwiseModel(unary, pairwise, names), certain
+    return PairwiseModel(unary, pairwise, names=names), certain
 
 
 def unknown_scores(tables: Tables, clause: Clause) -> list[Floats]:

@@ -12,7 +12,8 @@ Sentence: TypeAlias = str | Sequence[str | Sequence[str] | Mapping[str, float]]
 
 MOST_CANDIDATES, MOST_CHARACTERS = 100, 200
 _BRACES = re.compile(r"\{([^{}]*)\}|[{}]")
-_CONFIDENCE = re.compile(r"(.*)=\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf))", re.I)
+_NUMBER = r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf)"
+_CONFIDENCE = re.compile(rf"(.*)=\s*({_NUMBER})", re.I)
 
 
 class Place(NamedTuple):
