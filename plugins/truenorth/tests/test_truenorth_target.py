@@ -117,6 +117,20 @@ def test_a_random_threshold_with_many_inputs_is_split():
     assert ours == pytest.approx(theirs, rel=0.1)
 
 
+@pytest.mark.parametrize(("senders", "threshold"), [(10, 1), (400, 1), (400, 0.07), (400, 11)])
+def test_a_leaky_neuron_loses_its_overshoot_even_when_split(senders, threshold):
+    """The first volley is 1.6 thresholds. A neuron that kept the rest would fire at the next."""
+    circuit = sl.Circuit()
+    sources, cell = circuit.add("lif", senders), circuit.add("lif", threshold=threshold, decay=0.05)
+    circuit.connect(sources, cell, 0.2 * threshold)
+    circuit.connect(circuit.add("lif"), cell, -1)
+    volleys = {0: 8, 1: 3, 2: 5, 3: 3, 5: 3, 6: 3}
+    ticks = [*np.repeat(list(volleys), list(volleys.values())), 5]
+    spikes = ticks, [*(n for size in volleys.values() for n in sources[:size]), *cell]
+    got = sl.simulate(circuit, 9, spikes=spikes, record=cell, target="truenorth").spikes
+    assert got.ticks.tolist() == [1, 3, 5, 7]
+
+
 def test_wider_bins_round_more_and_take_fewer_neurons():
     rng, circuit = np.random.default_rng(0), sl.Circuit()
     ids = circuit.add("lif", 40)
@@ -177,3 +191,16 @@ def test_a_snapshot_does_not_fit_other_options():
     snapshot = sl.compile(circuit, "truenorth").snapshot()
     with pytest.raises(sl.InputError, match="same options"):
         sl.compile(circuit, tn.TrueNorth(bin_width=7)).restore(snapshot)
+
+
+@pytest.mark.parametrize("change", [{"floor": -3}, {"subtract": 1}, {"threshold": 21}])
+def test_a_snapshot_does_not_fit_other_parameters(change):
+    def machine(**parameters):
+        circuit = sl.Circuit()
+        circuit.add("extended_lif", **{"threshold": 20, "floor": -99, "bias": -1, **parameters})
+        return sl.compile(circuit, "truenorth")
+
+    snapshot = machine().snapshot()
+    machine(potential=5).restore(snapshot)
+    with pytest.raises(sl.InputError, match="of another chip"):
+        machine(**change).restore(snapshot)

@@ -134,6 +134,9 @@ def _bins(d: Dynamics, bin_width: float, findings: Findings) -> Floats:
     )
     # The chip's least leak is about one step, so a leaky neuron needs fine ones.
     step = np.where(d.leaks, np.clip(reach, drive / 8, drive * 8), drive) * bin_width / MAX_WEIGHT
+    # If it is split, it must reset to just below its threshold, and a reset is 2^k - 1.
+    levels_below = 2 ** np.rint(np.log2(d.threshold / step + 1)) - 1
+    step = np.where(d.leaks & (levels_below >= 1), d.threshold / levels_below, step)
     step = np.maximum(step, reach / (MAX_THRESHOLD - 2))
     # A mask is a power of two wide.
     wanted = np.clip(d.noise / _BINS_A_SPREAD, drive / _MOST_BINS, drive / _BINS_A_SPREAD)
@@ -185,5 +188,6 @@ def _report(
     )
     findings.approximate(
         d.leaks,
-        "the chip's leak is constant, so it equals the decay only at half of the threshold.",
+        "the chip's leak is constant, so it equals the decay only at half of the threshold, and "
+        "strong inhibition lasts much longer.",
     )

@@ -47,6 +47,7 @@ def split(network: Network, findings: Findings) -> Bursts:
     )
     findings.stop_if_refused()
     _rest_at_threshold(network, np.flatnonzero(latched & (network.notes["leak"] == 0)))
+    _reset_near_threshold(network, np.flatnonzero(latched & (network.notes["leak"] > 0)))
     _forget_by_taking_back(network, forgets)
     drains = _reset_by_draining(network, np.flatnonzero(drained))
 
@@ -86,6 +87,14 @@ def _rest_at_threshold(network: Network, ids: Ints) -> None:
     drop = network.cells["threshold"][ids] - 1
     network.set(ids, threshold=1, potential=network.cells["potential"][ids] - drop)
     network.connect(ids, ids, -drop, delay=1)
+
+
+def _reset_near_threshold(network: Network, ids: Ints) -> None:
+    """Do likewise for a leaky neuron, whose 0 cannot move, with the highest reset that fits."""
+    reset = 2 ** np.log2(network.cells["threshold"][ids], dtype=float).astype(np.int64) - 1
+    network.set(ids, reset=reset)
+    network.helper_value[ids] = reset
+    network.connect(ids, ids, -reset, delay=1)
 
 
 def _forget_by_taking_back(network: Network, chosen: Bools) -> None:

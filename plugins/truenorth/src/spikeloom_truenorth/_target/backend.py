@@ -12,6 +12,7 @@ import numpy as np
 import spikeloom as sl
 from spikeloom_truenorth._arrays import Array, Ints
 from spikeloom_truenorth._chip import power
+from spikeloom_truenorth._chip.description import NEURON
 from spikeloom_truenorth._compiler.shadow import Options
 from spikeloom_truenorth._target.export import export
 from spikeloom_truenorth._target.host import Host
@@ -121,8 +122,8 @@ class ChipBackend(sl.Backend):
         shapes = [{k: (v.shape, v.dtype) for k, v in each.items()} for each in (own, state)]
         if shapes[0] != shapes[1] or (own["layout"] != state["layout"]).any():
             raise sl.InputError(
-                "This snapshot is of another chip. Compile the same circuit with the same options "
-                "and the same version of spikeloom."
+                "This snapshot is of another chip. Compile the same circuit, with the same "
+                "parameters, the same options and the same release of spikeloom-truenorth."
             )
         chip = {name: state[name].view(each.dtype) for name, each in engine.state.items()}
         if not engine.could_reach(chip):
@@ -132,8 +133,12 @@ class ChipBackend(sl.Backend):
 
     @cached_property
     def _checksum(self) -> int:
-        chip = self._host.compilation.chip
-        parts = chip.crossbar, chip.neurons["weights"], chip.neurons["threshold"]
+        """It covers all that gives a state its meaning. The first potentials do not."""
+        compilation = self._host.compilation
+        chip, frame = compilation.chip, np.array([self._shadow.frame], np.int64)
+        fields = (chip.neurons[name] for name in NEURON.names or () if name != "potential")
+        parts: list[Array] = [chip.positions, chip.axon_types, chip.crossbar, *fields]
+        parts += [compilation.neurons, frame]
         return reduce(lambda total, part: zlib.crc32(part.tobytes(), total), parts, 0)
 
     def export(self, job: sl.Job | None) -> Mapping[str, str]:
