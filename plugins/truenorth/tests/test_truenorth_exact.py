@@ -124,3 +124,18 @@ def test_leaving_the_range_is_reported():
     sl.simulate(circuit, 1000, target="truenorth")
     with pytest.warns(sl.ApproximationWarning, match="tick 1028.*neuron 0 of 'sinking'"):
         sl.simulate(circuit, 1100, target="truenorth")
+
+
+def test_the_stated_range_covers_a_split_neuron_s_inhibition():
+    circuit = sl.Circuit()
+    source, cell = circuit.add("lif", 2)
+    circuit.connect(source, cell, 1)
+    assert "came alone" not in str(sl.check(circuit, "truenorth"))
+    sources = circuit.add("lif", 2200)
+    circuit.connect(sources, cell, np.repeat([-255, 255], 1100))
+    assert "even if a tick's inhibition or excitation came alone" in str(
+        sl.check(circuit, "truenorth")
+    )
+    assert_exact(circuit, 4, (0, sources[100:-100]))
+    with pytest.warns(sl.ApproximationWarning, match="tick 1, the potential of neuron 1 left"):
+        sl.simulate(circuit, 4, spikes=(0, sources), target="truenorth")

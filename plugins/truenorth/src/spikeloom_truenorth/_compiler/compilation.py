@@ -14,6 +14,7 @@ from spikeloom_truenorth._chip.limits import GRID, SIDE
 from spikeloom_truenorth._compiler.corelets import Corelet, Corelets
 from spikeloom_truenorth._compiler.findings import ELSEWHERE, Findings, Refused, Verdict
 from spikeloom_truenorth._compiler.flattening import Flat, flatten
+from spikeloom_truenorth._compiler.network import Role
 from spikeloom_truenorth._compiler.placement import Seats, place, seat
 from spikeloom_truenorth._compiler.shadow import Options, Pins, Shadow, shadow_of
 
@@ -88,9 +89,16 @@ def compile_circuit(
         return sl.Fit("unsupported", str(error))
     if seats.cores > options.chips * GRID**2:
         return sl.Fit("unsupported", _too_large(shadow, flat, seats, options.chips))
-    condition = f" while each potential stays within {shadow._range:,.6g} of its threshold"
-    fit = findings.fit(condition if math.isfinite(shadow._range) else "")
-    return Compilation(fit, findings.verdicts(), shadow, flat, seats)
+    return Compilation(findings.fit(_condition(shadow)), findings.verdicts(), shadow, flat, seats)
+
+
+def _condition(shadow: Shadow) -> str:
+    if not math.isfinite(shadow._range):
+        return ""
+    within = f" while each potential stays within {shadow._range:,.6g} of its threshold"
+    if (shadow.roles == Role.SUB_NEURON).any():
+        return f"{within}, even if a tick's inhibition or excitation came alone"
+    return within
 
 
 def _shadow_of_what_fits(
