@@ -52,8 +52,8 @@ def test_all_deterministic_modes_equal_the_plain_model(seed, cores, most, used):
     )
     plain, simulator = PlainChip(chip), tn.Simulator(chip, record=np.arange(256 * cores))
     expected = np.nonzero([plain.step(axons[at == tick]).ravel() for tick in range(ticks)])
-    first = simulator.run(7, (at[at < 7], axons[at < 7]))
-    rest = simulator.run(ticks - 7, (at[at >= 7], axons[at >= 7]))
+    first = simulator.run(7, packets=(at[at < 7], axons[at < 7]))
+    rest = simulator.run(ticks - 7, packets=(at[at >= 7], axons[at >= 7]))
     assert np.array_equal(np.append(first, rest, axis=1), expected)
     assert np.array_equal(simulator.potentials, plain.potentials)
     assert simulator.counts["hops"] == chip.hops().ravel()[expected[1]].sum()
@@ -110,7 +110,7 @@ def test_random_modes_equal_the_plain_model_in_distribution(fields):
     chip, ours, theirs = core_of(**fields), [], []
     for seed in range(6):
         plain, simulator = PlainChip(chip, seed), tn.Simulator(chip, seed=seed, record=range(256))
-        fired = simulator.run(60, (np.arange(60), 0)).neurons
+        fired = simulator.run(60, packets=(np.arange(60), 0)).neurons
         ours.append([np.bincount(fired, minlength=256), simulator.potentials[0]])
         theirs.append([sum(plain.step([0])[0] for _ in range(60)), plain.potentials[0]])
     ours, theirs = np.concatenate(ours, axis=1), np.concatenate(theirs, axis=1)
@@ -197,4 +197,11 @@ def test_the_validator_checks_cores_too():
 @pytest.mark.parametrize("packets", [([5], [0]), ([0], [256]), ([0], [-1]), ([0.5], [0]), 3, [1]])
 def test_bad_packets_are_refused(packets):
     with pytest.raises(sl.InputError):
-        tn.Simulator(core_of()).run(5, packets)
+        tn.Simulator(core_of()).run(5, packets=packets)
+
+
+def test_arguments_of_unequal_length_are_refused():
+    with pytest.raises(sl.InputError, match="whole x and y"):
+        tn.Chip.empty([(0, 0), (1,)])
+    with pytest.raises(sl.InputError, match=r"core \(2,\), axon \(3,\)"):
+        tn.Chip.empty([(0, 0)]).connect([0, 0], [1, 2, 3], 0)

@@ -82,7 +82,7 @@ def test_small_corelets_share_a_core():
 def run_corelet(corelet, packets, ticks):
     """Return the chip ticks and output columns of the spikes."""
     tn.validate(corelet.chip)
-    ticks, neurons = tn.Simulator(corelet.chip).run(ticks, packets)
+    ticks, neurons = tn.Simulator(corelet.chip).run(ticks, packets=packets)
     return sorted(zip(ticks, corelet.chip.neurons["output"].ravel()[neurons], strict=True))
 
 
@@ -187,3 +187,18 @@ def test_the_command_map(command, tmp_path, hub):
 def test_mistakes_in_the_command_take_one_line(command, words):
     status, out, err = command("truenorth", *words.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
+
+
+def test_assemble_refuses_other_names_and_links():
+    circuit = sl.Circuit()
+    circuit.add("lif", brick="one")
+    corelet = tn.TrueNorth().map(circuit).corelets["one"]
+    with pytest.raises(sl.InputError, match="from name to Corelet"):
+        tn.assemble({1: corelet})
+    with pytest.raises(sl.InputError, match="links must be a dict"):
+        tn.assemble({"a": corelet}, [("a", "(host)")])
+
+
+def test_map_takes_the_options_of_a_file_format(command, data):
+    status, out, _ = command("truenorth", "map", data / "nir/lif/lif_norse.nir", "--dt", 1e-4)
+    assert (status, ",approximate," in out) == (0, True)

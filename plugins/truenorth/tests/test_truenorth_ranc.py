@@ -1,8 +1,11 @@
 import gzip
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 import spikeloom as sl
 import spikeloom_truenorth as tn
@@ -124,6 +127,55 @@ def test_spikes_to_an_empty_position_are_not_lost_in_silence(files):
         tn.read_ranc(*files(lambda neuron, **_: neuron.update(destination_core_offset=[2, 0])))
 
 
+JSON = st.recursive(
+    st.sampled_from([None, True, -1, 0, 1, 2, 15, 255, 256, 2**24, 2**63, 10**400, "1", "\ud800"])
+    | st.floats(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.just("cores"), inner),
+    max_leaves=4,
+)
+
+
+def places(value):
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield value, key
+            yield from places(value[key])
+
+
+@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(drawn=st.data())
+@pytest.mark.filterwarnings("ignore::spikeloom.SpikeloomWarning")
+def test_a_changed_file_runs_or_is_refused_in_one_line(files, drawn):
+    def change(document, config, **_):
+        for _ in range(drawn.draw(st.integers(1, 2))):
+            owner, key = drawn.draw(st.sampled_from([*places(document), *places(config)]))
+            owner[key] = drawn.draw(JSON)
+            if drawn.draw(st.integers(0, 4)) == 4:
+                del owner[key]
+
+    paths, message = files(change), None
+    try:
+        network = tn.read_ranc(*paths)
+    except sl.FileError as error:
+        message = str(error)
+    if message is None:
+        assert "".join(network.lines(3)).count("\n") == 3
+    else:
+        assert message.startswith(tuple(map(str, paths)))
+        assert message.isprintable()
+
+
+def test_a_damaged_packed_file_is_refused(files):
+    document, config = files()
+    packed, path = gzip.compress(document.read_bytes()), document.with_suffix(".json.gz")
+    for place in range(10, len(packed) - 1, 7):
+        flipped = packed[:place] + bytes([packed[place] ^ 255]) + packed[place + 1 :]
+        for damaged in packed[:place], flipped:
+            path.write_bytes(damaged)
+            with pytest.raises(sl.FileError, match="cannot be unpacked"):
+                tn.read_ranc(path, config)
+
+
 def exported_spikes(command, folder, ticks):
     """Run exported files through the command, and read its lines by the key."""
     key = json.loads((folder / "outputs.json").read_text())
@@ -134,6 +186,17 @@ def exported_spikes(command, folder, ticks):
     tick, rest = np.divmod(line - np.take(key["first_lines"], column), key["lines_a_tick"])
     assert not rest.any()
     return sl.Spikes.sorted(tick[tick < ticks], np.take(key["neurons"], column)[tick < ticks])
+
+
+def test_a_stored_export_is_read_by_the_same_key_as_a_new_one(command, tmp_path):
+    circuit, spikes = sl.Circuit(), ([0, 3, 4], 0)
+    circuit.connect(*circuit.add("lif", 2, threshold=4), weight=3, delay=17)
+    stored, new = Path(__file__).parent / "data/export-v1", tmp_path / "new"
+    sl.compile(circuit, "truenorth").export(new, ticks=30, spikes=spikes)
+    for folder in stored, new:
+        assert np.array_equal(exported_spikes(command, folder, 30), [[0, 3, 4, 20], [0, 0, 0, 1]])
+    keys = [json.loads((folder / "outputs.json").read_text()).keys() for folder in (stored, new)]
+    assert keys[0] <= keys[1]
 
 
 @pytest.mark.parametrize("fan_in", [6, 200])

@@ -29,7 +29,7 @@ def _simulate_arguments(parser: ArgumentParser) -> None:
 def _simulate(arguments: Namespace) -> None:
     network = read_ranc(arguments.input, arguments.config)
     with cli.progress_line("tick", arguments.ticks) as progress:
-        sys.stdout.writelines(network.lines(arguments.ticks, progress))
+        sys.stdout.writelines(network.lines(arguments.ticks, progress=progress))
 
 
 def _map_arguments(parser: ArgumentParser) -> None:
@@ -46,12 +46,14 @@ def _map_arguments(parser: ArgumentParser) -> None:
         "--core", type=int, nargs="+", metavar="N", help="the crossbars to draw; default: 0"
     )
     parser.set_defaults(target=TrueNorth.name)
+    cli.add_format_arguments(parser)
 
 
 def _map(arguments: Namespace) -> None:
     if arguments.core and not arguments.output:
         raise sl.InputError("--core chooses pictures. Say where they go with --output DIR.")
-    compilation = cast(TrueNorth, cli.chosen_target(arguments)).map(sl.load(arguments.circuit))
+    target = cast(TrueNorth, cli.chosen_target(arguments))
+    compilation = target.map(sl.load(arguments.circuit, **cli.format_options(arguments)))
     chip, (neurons, axons) = compilation.chip, compilation.fill
     if arguments.output:
         cores = [whole(core, "--core", 0, len(chip) - 1) for core in arguments.core or [0]]

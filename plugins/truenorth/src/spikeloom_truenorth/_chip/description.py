@@ -65,7 +65,10 @@ class Chip:
     @classmethod
     def empty(cls, positions: ArrayLike) -> Self:
         """Return idle cores at these (x, y)."""
-        places = np.asarray(positions)
+        try:
+            places = np.asarray(positions)
+        except ValueError:  # The rows differ in length.
+            places = np.empty(0)
         if places.ndim != 2 or places.shape[1] != 2 or places.dtype.kind not in "iu":
             raise sl.InputError("positions must have a row of whole x and y for each core.")
         count = len(places)
@@ -92,6 +95,13 @@ class Chip:
         """Set bits of the crossbars. The three arguments broadcast."""
         cores = checked_indices(core, "core", len(self))
         axons, neurons = checked_indices(axon, "axon"), checked_indices(neuron, "neuron")
+        try:
+            np.broadcast_shapes(cores.shape, axons.shape, neurons.shape)
+        except ValueError:
+            raise sl.InputError(
+                f"These shapes do not match: core {cores.shape}, axon {axons.shape}, neuron "
+                f"{neurons.shape}. Give arrays of one length, or single values."
+            ) from None
         bits = (1 << neurons % 8).astype(np.uint8)
         np.bitwise_or.at(self.crossbar, (cores, axons, neurons // 8), bits)
 
@@ -100,7 +110,7 @@ class Chip:
         rows = self.crossbar[checked_indices(core, "core", len(self))]
         return np.unpackbits(rows, axis=-1, bitorder="little").astype(bool)
 
-    def cores_at(self, x: Array, y: Array) -> Ints:
+    def _cores_at(self, x: Array, y: Array) -> Ints:
         """Return the number of the core at each position, or -1 where there is none."""
         keys = self.positions[:, 0] * 2**32 + self.positions[:, 1]
         order, wanted = np.argsort(keys), x * 2**32 + y
@@ -110,7 +120,7 @@ class Chip:
     def target_cores(self) -> Ints:
         """Return the core that each neuron sends to, or -1 for none."""
         x, y = (self.positions[:, None, k] + self.neurons["offset"][..., k] for k in (0, 1))
-        return np.where(self.neurons["axon"] >= 0, self.cores_at(x, y), -1)
+        return np.where(self.neurons["axon"] >= 0, self._cores_at(x, y), -1)
 
     def hops(self) -> Ints:
         """Return the length of each neuron's route."""

@@ -149,8 +149,8 @@ class Simulator:
     def run(
         self,
         ticks: int,
-        packets: tuple[ArrayLike, ArrayLike] | None = None,
         *,
+        packets: tuple[ArrayLike, ArrayLike] | None = None,
         progress: Callable[[int], None] | None = None,
     ) -> sl.Spikes:
         """Run `ticks` more ticks, in which `packets=(at_ticks, on_axons)` make axons active."""

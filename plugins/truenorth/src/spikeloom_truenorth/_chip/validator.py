@@ -65,7 +65,7 @@ def _core_faults(chip: Chip) -> Iterator[str]:
     if (outside := (chip.positions < 0) | (chip.positions > MAX_POSITION)).any():
         core = name_core(chip, np.argwhere(outside)[0, 0])
         yield f"The {core} is off the grid, which runs from 0 to {MAX_POSITION:,}."
-    elif (shared := chip.cores_at(*chip.positions.T) != np.arange(len(chip))).any():
+    elif (shared := chip._cores_at(*chip.positions.T) != np.arange(len(chip))).any():
         yield f"The {name_core(chip, int(shared.argmax()))} has the position of another core."
     if (unknown := chip.axon_types >= limits.AXON_TYPES).any():
         core, axon = np.argwhere(unknown)[0]

@@ -40,6 +40,8 @@ def assemble(
     )
     if links is None:
         links = {(a, b): (b, a) for a, b in outputs if (b, a) in inputs}
+    elif not isinstance(links, Mapping):
+        raise sl.InputError(f"links must be a dict from connector to connector, not {links!r:.60}.")
     chips = [corelet.chip for corelet in parts.values()]
     axons = np.concatenate([_targets(p.chip, firsts[part]) for part, p in parts.items()])
     for source, target in links.items():
@@ -60,7 +62,9 @@ def assemble(
 
 def _checked(parts: Mapping[str, Corelet]) -> dict[str, Corelet]:
     found = dict(parts) if isinstance(parts, Mapping) else {}
-    if not found or not all(isinstance(each, Corelet) for each in found.values()):
+    if not found or not all(
+        isinstance(k, str) and isinstance(v, Corelet) for k, v in found.items()
+    ):
         raise sl.InputError(f"parts must be a dict from name to Corelet, not {parts!r:.60}.")
     if len(frames := {corelet.frame for corelet in found.values()}) > 1:
         raise sl.InputError(

@@ -16,27 +16,27 @@ _BYTES_A_PIECE = 2**20
 
 @dataclass(frozen=True, eq=False)
 class RancNetwork:
-    """A `chip`, the ticks and axons of its input `packets`, and the number of `outputs`."""
+    """A `chip`, the ticks and axons of its input `packets`, and the number of output `columns`."""
 
     chip: Chip
     packets: sl.Spikes
-    outputs: int
+    columns: int
 
-    def lines(self, ticks: int, progress: Callable[[int], None] | None = None) -> Iterator[str]:
+    def lines(self, ticks: int, *, progress: Callable[[int], None] | None = None) -> Iterator[str]:
         """Run from tick 0, and yield RANC's output in pieces of whole lines.
 
         There is a line for each tick, and a spike is on the line after its own.
         """
         ticks = whole(ticks, "ticks", 0, MAX_TICK)
-        simulator, columns = Simulator(self.chip), self.chip.neurons["output"].ravel()
-        blank = np.frombuffer(b"0 " * self.outputs + b"\n", np.uint8)
+        simulator, column_of = Simulator(self.chip), self.chip.neurons["output"].ravel()
+        blank = np.frombuffer(b"0 " * self.columns + b"\n", np.uint8)
         if ticks:
             yield blank.tobytes().decode()
         while (start := simulator.tick) < ticks - 1:
             length = min(ticks - 1 - start, 1 + _BYTES_A_PIECE // len(blank))
             due = slice(*self.packets.ticks.searchsorted([start, start + length]))
             packets = self.packets.ticks[due], self.packets.neurons[due]
-            spikes = simulator.run(length, packets, progress=progress)
+            spikes = simulator.run(length, packets=packets, progress=progress)
             text = np.tile(blank, (length, 1))
-            text[spikes.ticks - start, 2 * columns[spikes.neurons]] = ord("1")
+            text[spikes.ticks - start, 2 * column_of[spikes.neurons]] = ord("1")
             yield text.tobytes().decode()

@@ -61,7 +61,7 @@ def ranc_files(network: RancNetwork) -> dict[str, str]:
         packets[tick].append(
             {"destination_core": position, "destination_axon": place, "destination_tick": 0}
         )
-    output_bus = {"coordinates": bus, "num_outputs": network.outputs}
+    output_bus = {"coordinates": bus, "num_outputs": network.columns}
     config = {
         "num_neurons": limits.SIDE,
         "num_axons": limits.SIDE,
