@@ -193,14 +193,8 @@ def test_a_snapshot_does_not_fit_other_options():
         sl.compile(circuit, tn.TrueNorth(bin_width=7)).restore(snapshot)
 
 
-@pytest.mark.parametrize("change", [{"floor": -3}, {"subtract": 1}, {"threshold": 21}])
-def test_a_snapshot_does_not_fit_other_parameters(change):
-    def machine(**parameters):
-        circuit = sl.Circuit()
-        circuit.add("extended_lif", **{"threshold": 20, "floor": -99, "bias": -1, **parameters})
-        return sl.compile(circuit, "truenorth")
-
-    snapshot = machine().snapshot()
-    machine(potential=5).restore(snapshot)
-    with pytest.raises(sl.InputError, match="of another chip"):
-        machine(**change).restore(snapshot)
+def test_a_snapshot_is_refused_by_a_compiler_that_changes_only_delays(monkeypatch):
+    snapshot = sl.compile(ring(), "truenorth").snapshot()
+    monkeypatch.setattr("spikeloom_truenorth._compiler.timing.RELAY_SPACING", 12)
+    with pytest.raises(sl.InputError, match="the same release"):
+        sl.compile(ring(), "truenorth").restore(snapshot)
