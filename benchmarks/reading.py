@@ -36,7 +36,7 @@ FACES = (
 UNSEEN = ("P052-Roman", "Lato-Regular")
 SIZES = (20, 24, 32, 44, 60, 28)
 DAMAGE = Damage(strokes=0.02, tilt=3, shadow=0.15)  # Tesseract reads about 93% of other stories.
-SHARES = (0, 0.02, 0.05, 0.1, 0.2)
+SHARES = (0, 0.05, 0.1, 0.2)
 PHOTOGRAPH = """Region-based segmentation
 Let us first determine markers of the coins and the background. These markers are pixels that we can
 label unambiguously as either object or background. Here, the markers are found at the two extreme
@@ -90,7 +90,7 @@ def cases(part: str, pages: Pages) -> Iterator[tuple[str, Iterable[MadePage]]]:
     else:
         for share in SHARES:
             damage = replace(DAMAGE, **{"strokes": 0, part: share})
-            yield f"{part} {share:.0%}", pages((6, 7), FACES, damage=damage)
+            yield f"{part} {share:.0%}", pages((6,), FACES, damage=damage)
 
 
 def scored(reader: Reader, pages: Iterable[MadePage]) -> Scores:

@@ -14,6 +14,7 @@ from spikeloom_inference import Knowledge
 from spikeloom_reader import Damage, Reader, make_pages
 
 TOPIC = "objects"
+PLAIN = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"", "*")
 
 
 def main() -> None:
@@ -21,7 +22,7 @@ def main() -> None:
     parser.add_argument("picture", help="where to draw the stages")
     picture = parser.parse_args().picture
     knowledge = Knowledge.from_text(text for name, text in topics.items() if name != TOPIC)
-    prose = topics[TOPIC].split("\n\n", 1)[1].replace("*", "")
+    prose = topics[TOPIC].split("\n\n", 1)[1].translate(PLAIN)
     made = next(make_pages(prose, lines=20, damage=Damage(blots=0.01, curve=0.6)))
     reader = Reader(knowledge)
     (page,) = reader.read(made.image)

@@ -82,13 +82,15 @@ def lattices(line: Matches, spacing: Spacing, trust: float) -> Iterator[Lattice]
     np.add.at(spanned, line.last, -1)
     breaks = np.flatnonzero((odds > _SURE_SPACE) & (np.cumsum(spanned)[:-1] == 0)).tolist()
     space, no_space = np.logaddexp(0, -odds), np.logaddexp(0, _WIDE_GAP_WEIGHT * odds)
-    # Ink may have narrowed or closed a space.
-    veiled = _VEILED_SPACE + np.logaddexp(0, -spacing.odds(line.veiled_gaps - 2)).clip(0, 4)
-    space = np.minimum(space, veiled + _CLEAN_CUT * (line.gaps > 0))
-    space[breaks] = no_space[breaks] = 0
     costs = trust * _costs(line, spacing)
     least = costs.min(1)
     before, after = _least_costs(line, least)
+    # A stroke may have narrowed or closed a space. Where letters are in doubt, any ink may have.
+    doubt = np.append(np.repeat(-np.diff(after[breaks]), np.diff(breaks)), 0)
+    veiled = np.logaddexp(0, -spacing.odds(line.veiled_gaps - 2))
+    veiled = np.minimum(veiled, np.interp(doubt, (0.3, 1.5), (9, 4)))
+    space = np.minimum(space, _VEILED_SPACE + veiled + _CLEAN_CUT * (line.gaps > 0))
+    space[breaks] = no_space[breaks] = 0
     excess = (before[line.first] + after[line.last] - after[0])[:, None] + costs
     pieces, symbols = np.nonzero(excess < _BEAM)
     order = np.argsort(excess[pieces, symbols], kind="stable")
