@@ -35,12 +35,13 @@ FACES = (
 )
 UNSEEN = ("P052-Roman", "Lato-Regular")
 SIZES = (20, 24, 32, 44, 60, 28)
-DAMAGE = Damage(strokes=0.02, tilt=3, shadow=0.15)  # Tesseract reads about 93% of other stories.
+DAMAGE = Damage(strokes=0.027, tilt=3, shadow=0.15)  # Set so that Tesseract reads 92 to 94%.
 SHARES = (0, 0.05, 0.1, 0.2)
 PHOTOGRAPH = """Region-based segmentation
 Let us first determine markers of the coins and the background. These markers are pixels that we can
 label unambiguously as either object or background. Here, the markers are found at the two extreme
-parts of the histogram of grey values:"""  # As scikit-image's data.page() shows it.
+parts of the histogram of grey values:
+>>> markers = np.zeros_like(coins)"""  # As scikit-image's data.page() shows it.
 
 Scores = dict[str, Counter[str]]
 
@@ -85,6 +86,7 @@ def cases(part: str, pages: Pages) -> Iterator[tuple[str, Iterable[MadePage]]]:
         yield "faces that it was not trained on", pages((2, 3), UNSEEN)
         yield "two columns", pages((4,), FACES, columns=2)
         yield "a curved page", pages((5,), FACES, damage=replace(DAMAGE, strokes=0, curve=1.5))
+    elif part == "photograph":
         photograph = Image.fromarray(data.page())  # type: ignore[no-untyped-call]
         yield "a photograph", [MadePage(photograph, PHOTOGRAPH)]
     else:
@@ -140,7 +142,7 @@ def plot(results: dict[str, Scores], path: Path) -> None:
 
 
 def main() -> None:
-    parts = ("clean", "damaged", "others", "strokes", "blots")
+    parts = ("clean", "damaged", "others", "photograph", "strokes", "blots")
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

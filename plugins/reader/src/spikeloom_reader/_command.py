@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
@@ -59,6 +60,7 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 def _read(arguments: Namespace) -> int:
     _check_outputs(arguments)
+    warnings.filterwarnings("ignore", module="PIL")  # Of odd metadata, and of sizes that we check.
     plan = Plan.load(arguments.plan) if arguments.plan else None
     if plan is None and rank() > 0:
         return 0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import spikeloom as sl
-from spikeloom_inference import Knowledge, complete, total_cost
+from spikeloom_inference import Knowledge, complete_all
 from spikeloom_reader._words.candidates import Place
 from spikeloom_reader._words.search import Reading
 
@@ -25,24 +25,18 @@ class Choice(NamedTuple):
 def chosen(
     places: list[Place], knowledge: Knowledge, method: str, target: sl.Target, seed: int
 ) -> tuple[list[Choice], sl.Cost]:
-    choices, costs = [], []
-    for sentence in _sentences([place for place in places if place.readings[0].text]):
-        offers = [_offered(place) for place in sentence]
-        completion, cost = complete(
-            [_confidences(offer, method) for offer in offers],
-            knowledge,
-            method=method,
-            sweeps=_SWEEPS,
-            target=target,
-            seed=seed,
-            return_cost=True,
-        )
-        costs.append(cost)
-        for place, offer, choice in zip(sentence, offers, completion.choices, strict=True):
-            shares = [(each, choice.shares[each.text]) for each in offer]
+    sentences = list(_sentences([place for place in places if place.readings[0].text]))
+    offers = [[_confidences(_offered(place), method) for place in each] for each in sentences]
+    completions, cost = complete_all(
+        offers, knowledge, method=method, sweeps=_SWEEPS, target=target, seed=seed, return_cost=True
+    )
+    choices = []
+    for sentence, completion in zip(sentences, completions, strict=True):
+        for place, choice in zip(sentence, completion.choices, strict=True):
+            shares = [(each, choice.shares[each.text]) for each in _offered(place)]
             ranked = sorted(shares, key=lambda each: (each[0].text != choice.word, -each[1]))
             choices.append(Choice(place, ranked))
-    return choices, total_cost(target.name, costs)
+    return choices, cost
 
 
 def _sentences(places: list[Place]) -> Iterator[list[Place]]:

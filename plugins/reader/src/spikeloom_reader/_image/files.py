@@ -1,7 +1,6 @@
 """Opens image files, and turns any kind of image into upright grey."""
 
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -82,10 +81,8 @@ def _too_large(name: str) -> sl.CapacityError:
 @contextmanager
 def _decoding(name: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Of odd metadata, and of sizes that we check.
-            yield
-    except Image.DecompressionBombError:
+        yield
+    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise _too_large(name) from None
     except UnidentifiedImageError:
         raise sl.FileError(

@@ -47,11 +47,12 @@ def candidates(lines: list[Matches], dictionary: Dictionary) -> list[Place]:
     spacing, trust, no_names = Spacing.of(lines), trust_in_image(lines), Names.of([])
     places: list[Place] = []
     tasks: list[tuple[Lattice, Grammar]] = []
-    before = ""
+    before, begins = "", False
     for number, line in enumerate(lines):
         own = list(lattices(line, spacing, trust))
+        begins |= line.begins_paragraph
         for index, lattice in enumerate(own):
-            plain, begins = plain_reading(lattice), line.begins_paragraph and index == 0
+            plain = plain_reading(lattice)
             broken = plain.endswith("-") if index == len(own) - 1 else False
             broken |= index == 0 and before.endswith("-")
             grammar = Grammar(
@@ -65,7 +66,8 @@ def candidates(lines: list[Matches], dictionary: Dictionary) -> list[Place]:
             boxes = line.boxes[lattice.start : lattice.start + len(lattice.arcs)]
             places.append(Place(found, plain, number, begins, line.region, lattice.start, boxes))
             tasks.append((lattice, grammar))
-            before = found[0].text or before
+            if found[0].text:
+                before, begins = found[0].text, False
     votes = [
         _votes(place.readings, grammar) for place, (_, grammar) in zip(places, tasks, strict=True)
     ]
