@@ -199,6 +199,15 @@ def test_idle_ticks_take_no_time_and_still_cost_cycles():
     assert 0 <= run.cost.resources["cycles"] - each * 10**12 < 10
 
 
+def test_the_time_is_estimated_from_the_cycles():
+    machine = sl.compile(pair(), "digital_rtl")
+    costs = [machine.run(5, spikes=(0, 0)).cost, machine.run(9).cost]
+    for cost in (*costs, machine.cost, sl.Cost.total(costs)):
+        assert cost.time * 68e6 == pytest.approx(cost.resources["cycles"])
+        assert "The time is estimated: the cycles at 68 MHz" in cost.source
+        assert cost.time > 0
+
+
 def test_ctrl_c_stops_a_run_that_can_then_go_on():
     machine = sl.compile(one(bias=0.5), "digital_rtl")
     with pytest.raises(KeyboardInterrupt):

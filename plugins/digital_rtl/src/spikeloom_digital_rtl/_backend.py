@@ -14,9 +14,12 @@ from spikeloom_digital_rtl._arrays import Array, Floats, Ints
 from spikeloom_digital_rtl._compiler import settings, verdict
 from spikeloom_digital_rtl._compiler.design import Design
 from spikeloom_digital_rtl._compiler.scaling import in_steps
+from spikeloom_digital_rtl._hardware import CLOCK_MHZ
 
 Amounts = tuple[Ints, Ints, Ints]
 """Currents in whole steps: their ticks, neurons and amounts."""
+
+_TIME_SOURCE = f"the cycles at {CLOCK_MHZ} MHz, the routed clock of one 16-bit core on an ECP5 FPGA"
 
 
 class ChipBackend(sl.Backend):
@@ -88,7 +91,8 @@ class ChipBackend(sl.Backend):
             "memory_bytes": -(-sum(self.design.memory_bits.values()) // 8),
             **{name: counts[name] for name in ("cycles", "routing_cycles", "saturations")},
         }
-        return replace(counted, resources=resources)
+        time = counts["cycles"] / (CLOCK_MHZ * 1e6)
+        return replace(counted, time=time, resources=resources, estimated={"time": _TIME_SOURCE})
 
     def potentials(self) -> Floats:
         return self._real("potential")
