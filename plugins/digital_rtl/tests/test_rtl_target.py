@@ -252,6 +252,23 @@ def test_check_reports_rounding_and_range():
     assert sl.check(pair(100), rtl(bits=8, rescale=False)).verdict == "unsupported"
 
 
+@approximate
+@pytest.mark.parametrize(
+    ("scale", "bits", "coarse"), [(1, 16, True), (16, 16, False), (1, 32, False)]
+)
+def test_a_coarse_leak_is_named_and_its_remedies_work(data, scale, bits, coarse):
+    table = np.loadtxt(data("nir/lif/lif_norse.csv"), delimiter=",")
+    circuit = sl.Circuit()
+    source = circuit.add("lif")
+    neuron = circuit.add("lif", threshold=0.1 * scale, decay=0.04)
+    circuit.connect(source, neuron, 0.04 * scale)
+    reasons = " ".join(sl.check(circuit, rtl(bits=bits)).reasons)
+    assert ("The leak of neuron 1 is under 5 steps" in reasons) == coarse
+    spikes = np.flatnonzero(table[:, 0]), source
+    run = sl.simulate(circuit, 1000, spikes=spikes, record=neuron, target=rtl(bits=bits))
+    assert (run.spikes.ticks - 1).tolist() == ([] if coarse else [460, 510, 710, 760])
+
+
 def test_a_potential_saturates_and_says_so():
     machine = sl.compile(one(bias=-3), rtl(bits=8, rescale=False))
     machine.run(2)

@@ -8,10 +8,11 @@ import spikeloom as sl
 from spikeloom_digital_rtl._arrays import Array, Bools
 from spikeloom_digital_rtl._compiler.design import Design
 from spikeloom_digital_rtl._compiler.scaling import in_steps
-from spikeloom_digital_rtl._compiler.settings import Change, rounded_values
+from spikeloom_digital_rtl._compiler.settings import Change, rounded_values, stored_values
 from spikeloom_digital_rtl._hardware import Hardware
 
 _MAP_ERROR = 0.12  # Of its height, where the tangent meets the S-curve's limit.
+_COARSE_LEAK = 5  # In steps a tick. Rounding can change a smaller leak by over a tenth.
 
 
 def judge(circuit: sl.Circuit, hardware: Hardware) -> sl.Fit:
@@ -50,6 +51,14 @@ def of_settings(design: Design, change: Change) -> dict[str, str]:
     note(
         s["decay"] % 1 > 0,
         "The decay of {} has 16 bits, and what it leaves is rounded to a step on each tick.",
+    )
+    threshold = abs(stored_values(s)["threshold"]) + s["spread"]
+    leak = np.ldexp(threshold * (s["decay"] % 1), fraction)
+    wider = f", or use bits={2 * design.hardware.bits}" if design.hardware.bits < 32 else ""
+    note(
+        (leak > 0) & (leak < _COARSE_LEAK),
+        f"The leak of {{}} is under {_COARSE_LEAK} steps a tick at the threshold, so that rounding "
+        f"can add or lose many spikes. Scale the weights, bias and threshold up together{wider}.",
     )
     note(
         (s["p"] % 1 > 0) | (s["spread"] + s["poisson"] + s["bayesian"] > 0),
