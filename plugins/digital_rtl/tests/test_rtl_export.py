@@ -111,6 +111,13 @@ def test_an_export_leaves_other_files_alone(command, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["Makefile", "net.loom"]
 
 
+def test_a_bench_without_a_spike_gets_a_warning(tmp_path):
+    circuit = sl.Circuit()
+    circuit.connect(*circuit.add("lif", 2))
+    with pytest.warns(sl.SpikeloomWarning, match="No neuron fires in the bench's run"):
+        sl.compile(circuit, "digital_rtl").export(tmp_path, ticks=30)
+
+
 def test_an_empty_circuit_passes(tmp_path, program):
     program("iverilog")
     sl.compile(sl.Circuit(), sl.target("digital_rtl", neurons=2, axons=2)).export(tmp_path)

@@ -314,6 +314,7 @@ def test_a_policy_is_foreseen():
         ("neurons=512", "128 or 256, not 512"),
         ("rescale=maybe", "true or false"),
         ("simulator=icarsu", "Did you mean 'icarus'"),
+        ("simulator=iverilog", "Use simulator=icarus"),
         ("bit=8", "Did you mean 'bits'"),
     ],
 )

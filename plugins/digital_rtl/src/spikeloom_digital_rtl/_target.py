@@ -36,6 +36,8 @@ class DigitalRTL(sl.Target):
         delays: int = 4096,
         rescale: bool = True,
     ) -> None:
+        if str(simulator).lower() == "iverilog":  # By its spelling, verilator would be suggested.
+            raise sl.InputError("Icarus Verilog goes by the name icarus. Use simulator=icarus.")
         if not isinstance(simulator, str) or simulator.lower() not in _SIMULATORS:
             raise sl.unknown_name("simulator", simulator, _SIMULATORS)
         if not isinstance(rescale, bool):

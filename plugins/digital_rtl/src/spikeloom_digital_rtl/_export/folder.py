@@ -64,6 +64,10 @@ def _expected(design: Design, job: sl.Job) -> dict[str, bytes]:
     counts = np.vstack([words.COUNTERS.pack(counters), words.READ_REGISTERS.pack(model.registers)])
     if counters["saturations"][0]:
         sl.warn(model.saturation_warning, sl.ApproximationWarning)
+    if placed.neurons and not len(ticks):
+        sl.warn(
+            "No neuron fires in the bench's run, so its PASS says little. Give it input spikes."
+        )
     spikes = port.hex_lines((np.sort(ticks << 32 | senders), 64))
     return {
         "expected_spikes.hex": spikes + _NO_MORE_SPIKES,
