@@ -12,6 +12,7 @@ from scipy import stats
 
 import spikeloom as sl
 from spikeloom.testing import check_target
+from spikeloom_digital_rtl._compiler.settings import NEUTRAL
 
 DATA = Path(__file__).parent / "data"
 approximate = pytest.mark.filterwarnings("ignore::spikeloom.ApproximationWarning")
@@ -185,6 +186,43 @@ def test_steps_and_saved_snapshots_equal_one_run(tmp_path):
         sl.compile(circuit, rtl(axons=4, delays=4, bits=8), seed=3).restore(stepped.snapshot())
 
 
+@approximate
+@settings(max_examples=100)
+@given(st.integers(0, 2**32))
+def test_a_forged_snapshot_is_refused_or_runs(seed):
+    rng, circuit = np.random.default_rng(seed), sl.Circuit()
+    ids = circuit.add("bayesian", 3, intrinsic=-1, intrinsic_rate=0.01, intrinsic_window=2)
+    circuit.connect(ids[:, None], ids, 0.1, ids + 1, rule="bayesian_stdp")
+    circuit.connect(ids, circuit.add("lif", 3), 0.5, delay=9)
+    chip = rtl(axons=2, delays=4).load(circuit, seed=0, threads=1)
+    state = chip.snapshot()
+    values = state[rng.choice(sorted(state))]
+    extremes = [0, 1, -1, 2**15, 2**31 - 1, -(2**31), 2**62, 2**63 - 1, -(2**63)]
+    if values.dtype == float:
+        extremes += [0.5, 1e300, np.inf, -np.inf, np.nan]
+    values[rng.integers(len(values))] = rng.choice(extremes).astype(values.dtype)
+    try:
+        chip.restore(state)
+    except sl.SpikeloomError:
+        assert not chip.counts()["spikes"] + chip.tick
+    else:
+        start = chip.tick
+        spikes = chip.advance(sl.Job(12, sl.Spikes.sorted(np.full(3, start), ids)))
+        assert chip.tick == start + 12
+        assert spikes.neurons[:3].tolist() == [0, 1, 2]
+        assert abs(chip.potentials()).max() <= 2**15
+
+
+@pytest.mark.parametrize("value", [1e300, np.inf, -np.inf, np.nan])
+def test_a_snapshot_with_an_absurd_setting_is_refused(value):
+    chip = rtl().load(one(), seed=0, threads=1)
+    for name in ("decay", "subtract", "p", "exponential"):
+        state = chip.snapshot()
+        state["settings"][list(NEUTRAL).index(name)] = value
+        with pytest.raises(sl.SpikeloomError, match=r"damaged|falls outside"):
+            chip.restore(state)
+
+
 def test_the_first_version_of_a_snapshot_still_loads():
     machine = sl.compile(pair(2, delay=9), rtl(neurons=2, axons=2))
     machine.restore(sl.load_snapshot(DATA / "digital-rtl-v1.snap"))
@@ -257,7 +295,7 @@ def test_check_reports_rounding_and_range():
     ("scale", "bits", "coarse"), [(1, 16, True), (16, 16, False), (1, 32, False)]
 )
 def test_a_coarse_leak_is_named_and_its_remedies_work(data, scale, bits, coarse):
-    table = np.loadtxt(data("nir/lif/lif_norse.csv"), delimiter=",")
+    table = np.loadtxt(data / "nir/lif/lif_norse.csv", delimiter=",")
     circuit = sl.Circuit()
     source = circuit.add("lif")
     neuron = circuit.add("lif", threshold=0.1 * scale, decay=0.04)

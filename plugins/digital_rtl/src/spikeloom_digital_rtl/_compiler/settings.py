@@ -25,6 +25,7 @@ NEUTRAL = {
     "threshold": np.inf,
     "floor": -np.inf,
 }
+_FROM_0_TO_1 = ("decay", "p", "exponential", "relu", "poisson", "bayesian")
 
 
 class Change(NamedTuple):
@@ -46,6 +47,17 @@ def settings_of(circuit: sl.Circuit) -> Settings:
         settings[model][neurons.model.rows(model)] = 1
     settings["subtract"] += settings["relu"]
     return settings
+
+
+def are_possible(settings: Settings) -> bool:
+    """Say whether settings from a file lie within the ranges that `encode` takes for granted."""
+    shares = np.array([settings[name] for name in _FROM_0_TO_1])
+    finite = [values for name, values in settings.items() if np.isfinite(NEUTRAL[name])]
+    return bool(
+        ((shares >= 0) & (shares <= 1)).all()
+        and np.isfinite(finite).all()
+        and not np.isnan([settings["threshold"], settings["floor"]]).any()
+    )
 
 
 def renamed(parameters: Mapping[str, Floats]) -> Iterator[tuple[str, Floats]]:

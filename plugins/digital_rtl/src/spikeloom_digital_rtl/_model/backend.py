@@ -10,7 +10,7 @@ from spikeloom_digital_rtl._arrays import Array, Ints
 from spikeloom_digital_rtl._backend import Amounts, ChipBackend
 from spikeloom_digital_rtl._compiler import words
 from spikeloom_digital_rtl._compiler.design import Design
-from spikeloom_digital_rtl._compiler.settings import Change
+from spikeloom_digital_rtl._compiler.settings import Change, Settings, are_possible
 from spikeloom_digital_rtl._model.kernel import Kernel
 from spikeloom_digital_rtl._model.wiring import Wiring, table
 
@@ -109,8 +109,7 @@ class ModelBackend(ChipBackend):
     def restore(self, state: Any) -> None:
         with self._alone():
             self._require_sound(state)
-            rows = state["settings"].reshape(len(self._settings), -1).copy()
-            settings = dict(zip(self._settings, rows, strict=True))
+            settings = self._settings_in(state)
             neurons, configurations = self.design.configure(
                 Change(np.arange(self._count), settings)
             )
@@ -137,6 +136,10 @@ class ModelBackend(ChipBackend):
         design = self.design
         return np.array([_SNAPSHOT_VERSION, design.hardware.rescale, *design.parameters.values()])
 
+    def _settings_in(self, state: Mapping[str, Array]) -> Settings:
+        rows = state["settings"].reshape(len(self._settings), -1).copy()
+        return dict(zip(self._settings, rows, strict=True))
+
     def _require_sound(self, state: Any) -> None:
         own = self.snapshot()
         sound = (
@@ -158,7 +161,7 @@ class ModelBackend(ChipBackend):
                 and words.synapse_layout(bits).holds("weight", state["weights"]).all()
                 and all((state[name] >= 0).all() for name in counts)
                 and state["counters"][0] <= _LAST_TICK
-                and not np.isnan(state["settings"]).any()
+                and are_possible(self._settings_in(state))
             )
         if not sound:
             raise sl.InputError(
