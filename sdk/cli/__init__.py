@@ -6,6 +6,7 @@ from spikeloom.cli._options import (
     add_target_arguments,
     chosen_target,
     format_options,
+    silence_unless_leading,
 )
 from spikeloom.cli._progress import progress_line
 
@@ -16,4 +17,5 @@ __all__ = [
     "chosen_target",
     "format_options",
     "progress_line",
+    "silence_unless_leading",
 ]

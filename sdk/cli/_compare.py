@@ -10,6 +10,7 @@ from spikeloom.cli._options import (
     assignments,
     forced_spikes,
     format_options,
+    silence_unless_leading,
 )
 from spikeloom.cli._progress import progress_line
 from spikeloom.comparing._trials import compare
@@ -55,10 +56,12 @@ def _arguments(parser: ArgumentParser) -> None:
 
 
 def _compare(arguments: Namespace) -> None:
-    if arguments.plot:
+    targets = _targets(arguments)
+    plot = silence_unless_leading(targets or installed().targets) and arguments.plot
+    if plot:
         picture_format(arguments.plot)
         require_writable(arguments.plot)
-    targets, circuit = _targets(arguments), load(arguments.circuit, **format_options(arguments))
+    circuit = load(arguments.circuit, **format_options(arguments))
     inputs, ticks = assignments(arguments.input, "--input") or None, arguments.ticks
     if ticks is None and inputs is None and circuit.tick_bound is None:
         ticks = _TICKS
@@ -73,7 +76,7 @@ def _compare(arguments: Namespace) -> None:
             threads=arguments.threads,
             progress=progress,
         )
-    if arguments.plot:
+    if plot:
         table.plot(arguments.plot, title=arguments.circuit)
     if arguments.csv:
         records = table.records()

@@ -44,7 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.last_value = error
             print("interrupted", file=sys.stderr)
             return _INTERRUPTED
-        except MemoryError:
+        except MemoryError as error:
+            sys.last_value = error
             print("error: Memory ran out. Make the input smaller.", file=sys.stderr)
             return _MISTAKE
         except OSError as error:
@@ -52,6 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             if isinstance(error, BrokenPipeError):
                 return _PIPE_CLOSED
+            sys.last_value = error
             print(f"error: {error}", file=sys.stderr)
             return _MISTAKE
     return status

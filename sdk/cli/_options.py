@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from argparse import ArgumentError, ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from spikeloom.core.circuit import Circuit
 from spikeloom.core.errors import InputError
 from spikeloom.core.registry import installed
 from spikeloom.core.spikes import SpikesLike
-from spikeloom.core.target import Target, target
+from spikeloom.core.target import Target, as_target, target
 from spikeloom.files import read_spikes
 
 _FORMAT = "format option "
@@ -44,9 +45,21 @@ def chosen_target(arguments: Namespace) -> Target:
     """
     options = assignments(arguments.option, "--option")
     chosen = target(arguments.target, **{k.replace("-", "_"): v for k, v in options.items()})
-    if not chosen.leads:
-        sys.stdout = sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
+    silence_unless_leading([chosen])
     return chosen
+
+
+def silence_unless_leading(targets: Iterable[str | Target]) -> bool:
+    """Return whether this process leads all `targets`. If not, it prints nothing from here on."""
+    for each in targets:
+        try:
+            leads = as_target(each).leads
+        except Exception:  # A broken target is reported when it is run.
+            continue
+        if not leads:
+            sys.stdout = sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
+            return False
+    return True
 
 
 def add_header_arguments(parser: ArgumentParser) -> None:

@@ -52,8 +52,9 @@ def _arguments(parser: ArgumentParser) -> None:
 
 
 def _run(arguments: Namespace) -> None:
-    _check_outputs(arguments)
     target = chosen_target(arguments)
+    if target.leads:
+        _check_outputs(arguments)
     circuit = load(arguments.circuit, lazy=True, **format_options(arguments))
     spikes, watch = forced_spikes(arguments, circuit), _watch(arguments, circuit)
     machine = running.compile(circuit, target, seed=arguments.seed, threads=arguments.threads)

@@ -1,5 +1,6 @@
 """The part of a circuit that one process of several holds."""
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from spikeloom.core.arguments import Ints, neuron_ids
 from spikeloom.core.circuit import Circuit
 from spikeloom.core.errors import InputError
+from spikeloom.core.snapshot import fingerprint
 from spikeloom.core.tables import Synapses, frozen
 
 
@@ -42,6 +44,17 @@ class Share(NamedTuple):
         circuit = whole.copy(synapses=False)
         circuit._append_synapses(synapses)
         return cls(circuit, np.flatnonzero(chosen), rows)
+
+    @staticmethod
+    def fingerprint(whole: Circuit) -> int:
+        """Return a number by which processes can check that they share out the same circuit.
+
+        It reads no synapses of a circuit that was loaded lazily.
+        """
+        mark, parameters = fingerprint(whole), whole.neurons.parameters
+        for values in (whole.fan_in(), *(parameters[name] for name in sorted(parameters))):
+            mark = zlib.crc32(np.ascontiguousarray(values).data, mark)
+        return mark
 
     @classmethod
     def join(cls, shares: Sequence[Self]) -> Circuit:

@@ -73,6 +73,7 @@ def _demo_arguments(parser: ArgumentParser) -> None:
 def _demo(arguments: Namespace) -> int:
     import networkx as nx
 
+    leads = cli.silence_unless_leading(sl.installed().targets)
     graph = nx.les_miserables_graph()
     paths, program = ShortestPaths(graph), sl.Program()
     distances = paths(program.input("source", sl.OneHot(len(graph))))
@@ -86,7 +87,8 @@ def _demo(arguments: Namespace) -> int:
     print(f"{title}: {len(graph)} characters, {graph.number_of_edges()} links\n")
     reference = sl.run(program, inputs, record=True)
     _print_by_distance(list(graph), reference["distances"])
-    sl.plot_raster(reference, arguments.plot, title=title)
+    if leads:
+        sl.plot_raster(reference, arguments.plot, title=title)
     print(f"\nThe raster of its spikes is in {arguments.plot}\n", flush=True)
     status = 0
     for target in sl.installed().targets:

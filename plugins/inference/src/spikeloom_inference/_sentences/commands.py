@@ -81,9 +81,9 @@ def _complete(arguments: Namespace) -> None:
         for index, (completion, cost) in enumerate(results):
             print(completion)
             costs.append(cost)
-            if tasks[index] is drawn and arguments.plot:
+            if tasks[index] is drawn and arguments.plot and target.leads:
                 completion.plot_raster(arguments.plot)
-            if tasks[index] is drawn and arguments.plot_windows:
+            if tasks[index] is drawn and arguments.plot_windows and target.leads:
                 completion.plot_windows(arguments.plot_windows)
             progress(index + 1)
     if (total := total_cost(target.name, costs)).ticks:

@@ -2,7 +2,9 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import spikeloom as sl
 from spikeloom import cli
@@ -27,12 +29,15 @@ def _view(arguments: Namespace) -> None:
     target = cli.chosen_target(arguments)
     circuit = sl.load(arguments.circuit, **cli.format_options(arguments))
     source, output, spikes = Path(arguments.circuit), arguments.output, None
-    if output is None and (output := Path(f"{source.stem}.html")).exists():
+    if output is None and (output := Path(f"{source.stem}.html")).exists() and target.leads:
         raise sl.FileError(f"{output} exists. To replace it, give --output {output}.")
     if arguments.spikes is not None:
         count = circuit.neuron_count
         spikes = read_spikes(arguments.spikes, neurons=count, header=arguments.header)
-    with cli.progress_line("tick", arguments.ticks) as progress:
+    with ExitStack() as stack:
+        progress = stack.enter_context(cli.progress_line("tick", arguments.ticks))
+        if not target.leads:  # It must take part in the run, but its page is not wanted.
+            output = Path(stack.enter_context(TemporaryDirectory()), Path(output).name)
         notes = view(
             circuit,
             output,
