@@ -1,6 +1,7 @@
 """What test_mpi_target.py has every rank run. Each check compares with `reference`."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import networkx as nx
@@ -11,6 +12,7 @@ from mpi4py import MPI
 import spikeloom as sl
 from spikeloom.testing import check_target
 from spikeloom_algorithms import shortest_paths
+from spikeloom_cluster import Pipeline, Stage, sweep
 
 sys.path.insert(0, str(Path(__file__).parents[3]))
 from tests.kernels.equations import mixed_circuit
@@ -131,6 +133,76 @@ def errors_reach_every_rank():
             sl.compile(circuit, "mpi", seed=MPI.COMM_WORLD.rank)
         with pytest.raises(sl.InputError, match="a run, but rank 1 for the potentials"):
             machine.potentials if MPI.COMM_WORLD.rank else machine.run(1)
+
+
+def ranks_that_disagree():
+    rank, circuit = MPI.COMM_WORLD.rank, sl.Circuit()
+    ids = circuit.add("lif", 6, bias=0.4)
+    one, other = (sl.compile(circuit, "mpi") for _ in range(2))
+    with pytest.raises(sl.InputError, match="a run, but rank 1 with other arguments"):
+        (other if rank else one).run(5)
+    with pytest.raises(sl.InputError, match="compile, but rank 1 for a run"):
+        one.run(5) if rank else sl.compile(circuit, "mpi")
+    for bias, weight in [(0.1 * rank, 1.0), (0.1, 1.0 + rank)]:
+        unseeded = circuit.copy()
+        unseeded.connect(ids, unseeded.add("lif", bias=bias), weight)
+        with pytest.raises(sl.InputError, match="seed whatever is random"):
+            sl.compile(unseeded, "mpi")
+    same(one.run(9).spikes, sl.simulate(circuit, 9).spikes)
+
+
+def within_threads_jobs_and_pipelines():
+    circuit = sl.Circuit()
+    circuit.add("lif", 6, bias=0.4, p=0.5)
+
+    def count(seed, target="mpi"):
+        return len(sl.simulate(circuit, 30, target=target, seed=seed).spikes.ticks)
+
+    expected = [count(seed, "reference") for seed in range(4)]
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(count, range(4))) == expected
+    assert sweep(count, seeds=4, executor="mpi")["result"] == expected
+    pipeline, shared = Pipeline(Stage(count, instances=RANKS - 1)), sl.compile(circuit, "mpi")
+    for seed, result in enumerate(pipeline.stream(range(4), plan=pipeline.plan())):
+        assert result == count(seed) == expected[seed]
+        with pytest.raises(sl.InputError, match="busy with a pipeline"):
+            shared.run(1)
+    assert shared.run(1).cost.resources["ranks"] == RANKS
+
+
+def steps_in_numpy():
+    def leaky(neurons, tick):
+        neurons["potential"] = 0.9 * neurons["potential"] + tick.arriving + 0.3 * tick.uniform(1)
+        fired = (neurons["potential"] > 1) | tick.forced
+        neurons["potential"][fired] = 0
+        return fired
+
+    def hebb(synapses, tick):
+        synapses["trace"] = 0.9 * synapses["trace"] + tick.arrived
+        synapses["weight"] += 0.01 * synapses["trace"] * tick.fired - 1e-3
+
+    class Plugin:
+        @sl.hookimpl
+        def spikeloom_neuron_models(self):
+            return [sl.NeuronModel("leaky", {"potential": sl.Parameter(0)}, leaky)]
+
+        @sl.hookimpl
+        def spikeloom_learning_rules(self):
+            return [sl.LearningRule("hebb", {}, hebb, {"trace": 0})]
+
+    sl.installed().register(Plugin(), "mine")
+    rng, circuit = np.random.default_rng(0), sl.Circuit()
+    plain, own = circuit.add("lif", 60, decay=1.0), circuit.add("leaky", 9)  # Only on some ranks.
+    circuit.connect(own[:, None], plain, rng.normal(0.3, 0.5, (9, 60)), 4)
+    circuit.connect(plain[:, None], own, rng.normal(0, 0.05, (60, 9)), 5, rule="hebb")
+    results = []
+    for target in ("reference", "mpi"):
+        first, second = (sl.compile(circuit, target) for _ in range(2))
+        early = first.run(25).spikes
+        second.restore(first.snapshot())
+        results.append([*early, *second.run(25).spikes, second.potentials, second.weights])
+    assert len(results[0][2]) > 50
+    same(*results)
 
 
 def conformance():

@@ -46,6 +46,19 @@ def test_a_rank_that_fails_before_mpi_has_started_leaves_none_waiting(ranks):
     assert "ZeroDivisionError" in done.stderr
 
 
+@pytest.mark.parametrize("first", ["", "_mpi.load()"])
+def test_a_call_on_rank_0_alone_ends_the_job(ranks, first):
+    script = f"{START}{first}\nif _mpi.rank() == 0: sl.compile(sl.Circuit(), 'mpi')"
+    done = ranks(2, script=script, check=False, timeout=60)
+    assert done.returncode == 2
+    assert "A rank has ended" in done.stderr
+
+
+def test_ranks_that_only_ask_their_number_end_as_usual(ranks):
+    done = ranks(2, script=START + "print(_mpi.rank(), end='')", timeout=60)
+    assert (sorted(done.stdout), done.stderr) == (["0", "1"], "")
+
+
 def test_a_waiting_rank_sleeps(ranks):
     script = START + (
         "_mpi.join()\nif _mpi.rank(): time.sleep(1)\nstart = time.process_time()\n_mpi.join()\n"

@@ -26,6 +26,50 @@ def test_scripts_get_the_bits_of_reference(ranks, count):
     ranks(count, ON_RANKS, *checks, "programs", "errors_reach_every_rank")
 
 
+def test_ranks_that_part_ways_do_not_wait_for_each_other(ranks):
+    ranks(2, ON_RANKS, "ranks_that_disagree", "within_threads_jobs_and_pipelines")
+
+
+def test_models_and_rules_in_numpy_get_the_bits_of_reference(ranks):
+    ranks(3, ON_RANKS, "steps_in_numpy")
+
+
+def test_rank_0_alone_prints_and_writes_in_every_command(ranks, network, tmp_path):
+    (tmp_path / "roads.csv").write_text("a,b,2\nb,c,3\n")
+    (tmp_path / "book.txt").write_text("The cat sat on the mat. The dog ran to the park. " * 9)
+    (tmp_path / "lines.txt").write_text("the {cat,cot} sat\nthe {dig,dog} ran\n")
+    script = """
+import os, sys, spikeloom as sl
+from spikeloom.cli._main import main
+from spikeloom_cluster import rank
+os.mkdir(str(rank())), os.chdir(str(rank()))
+sys.stdout = sys.stderr = open(os.devnull, "w")
+main(["learn", "../book.txt", "--output", f"../known{rank()}"])
+for name, plugin in list(sl.installed().plugins.items()):  # Other targets only take time.
+    if set(plugin.supplies.get("targets", ())) - {"mpi", "reference"}:
+        sl.installed().unregister(name)
+for words in (
+    "demo",
+    "compare ../net.loom --ticks 5 --plot targets.svg",
+    "view ../net.loom --ticks 5 --target mpi",
+    "paths ../roads.csv --source a --target mpi",
+    f"complete ../lines.txt --knowledge ../known{rank()} --target mpi --threads 2 --plot words.svg",
+):
+    sys.stdout = sys.stderr = open(f"../said{rank()}", "a", buffering=1)
+    assert main(words.split()) == 0
+"""
+    ranks(2, script=script, timeout=300)
+    assert (tmp_path / "said1").read_text() == ""
+    said = (tmp_path / "said0").read_text()
+    assert all(text in said for text in ("mpi: equals", "c,5", "the cat sat\nthe dog ran"))
+    assert [len(list((tmp_path / rank).iterdir())) for rank in "01"] == [4, 0]
+
+
+def test_a_sweep_that_every_rank_would_repeat_is_refused(ranks):
+    done = ranks(2, "-m", "spikeloom", "sweep", "builtins:dict", check=False)
+    assert (done.returncode, done.stderr.count("Add --executor mpi")) == (2, 1)
+
+
 @pytest.mark.parametrize("count", [1, 3])
 def test_it_conforms(ranks, count):
     ranks(count, ON_RANKS, "conformance")

@@ -6,8 +6,10 @@ import functools
 import os
 import stat
 import sys
+import threading
 import time
 import traceback
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
@@ -22,12 +24,21 @@ _SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE")
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 1e-4, 1e-2
 _PATIENCE_SECONDS = 30
 _MISTAKE, _FAULT, _INTERRUPTED = 2, 1, 130
+_LEAVING = "the exit"
+_ANSWER = np.dtype([("mark", "u8"), ("call", "S24")])
+_counting = threading.RLock()
+
+
+class _Now:
+    busy = 0  # How many jobs and pipelines keep the ranks from working together.
+    awaited = False  # Whether other ranks are sure to answer a roll call, at the latest on exit.
 
 
 def rank() -> int:
     """Return this process's MPI rank, which is 0 without `mpiexec`. It does not start MPI."""
     if running := _running():
         return int(running.COMM_WORLD.rank)
+    _Now.awaited |= not is_alone()  # The ranks may part ways on this answer.
     return _from_launcher(_RANK_VARIABLES) or 0
 
 
@@ -40,9 +51,27 @@ def size() -> int:
     return _from_launcher(_SIZE_VARIABLES) or int(load().COMM_WORLD.size)
 
 
+def is_alone() -> bool:
+    """Whether other ranks cannot be making the same calls, in the same order, as this thread."""
+    return bool(_Now.busy) or threading.current_thread() is not threading.main_thread()
+
+
+@contextmanager
+def busy() -> Iterator[None]:
+    """Mark a block in which each rank has work of its own."""
+    with _counting:
+        _Now.busy += 1
+    try:
+        yield
+    finally:
+        with _counting:
+            _Now.busy -= 1
+
+
 @functools.cache
 def load() -> Any:
     """Return mpi4py's module `MPI`, started. Raises UnsupportedError if it cannot be had."""
+    _Now.awaited |= not _running()
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError, OSError) as error:
@@ -61,16 +90,31 @@ def load() -> Any:
     return MPI
 
 
-def join() -> Any:
+def join(call: str = "", *arguments: object) -> Any:
     """Return a new communicator of all ranks, once all have called this. Free it after use."""
-    require_everyone()
+    meet(call, *arguments)
     return load().COMM_WORLD.Dup()
 
 
-def require_everyone() -> None:
-    """Wait for all ranks to call this. If one exits instead, the job cannot go on, so end it."""
-    if _someone_is_leaving(leaving=False):
+def meet(call: str, *arguments: object) -> None:
+    """Raise on every rank unless all are here for the same call. If one exits, end the job."""
+    if size() == 1:
+        return
+    if _Now.busy:
+        raise sl.InputError(
+            f"The other ranks are busy with a pipeline or a sweep, and cannot come for {call}. "
+            "Finish or close that first."
+        )
+    answers = _answers(call, zlib.crc32(repr(arguments).encode()))
+    calls = [each.decode() for each in answers["call"]]
+    if _LEAVING in calls:
         end_job(sl.InputError("A rank has ended while others wait for it. Make this call on all."))
+    if other := int(np.argmax(answers != answers[0])):
+        how = f"for {calls[other]}" if calls[other] != calls[0] else "with other arguments"
+        raise sl.InputError(
+            f"Rank 0 called for {calls[0]}, but rank {other} {how}. Every rank must make the "
+            "same calls on the same circuit, so seed whatever is random."
+        )
 
 
 def pause_after(waited: float) -> float:
@@ -138,11 +182,11 @@ def _roll_call() -> Any:
     return communicator
 
 
-def _someone_is_leaving(*, leaving: bool) -> bool:
-    """Meet the other ranks, each of which is about to work or to exit."""
-    mine, total = np.array([int(leaving)]), np.zeros(1, int)
-    wait(_roll_call().Iallreduce(mine, total).Test)
-    return bool(total[0])
+def _answers(call: str, mark: int = 0) -> Any:
+    """Return what each rank is about to do. All machines, sweeps and pipelines ask here."""
+    mine, everyones = np.array([(mark, call)], _ANSWER), np.zeros(size(), _ANSWER)
+    wait(_roll_call().Iallgather(mine.view(np.uint8), everyones.view(np.uint8)).Test)
+    return everyones
 
 
 def _leave() -> None:
@@ -153,26 +197,31 @@ def _leave() -> None:
         if sys.stderr is not sys.__stderr__:  # Nobody has seen the error yet.
             end_job(error)
         _abort(_status(error))
-    if _roll_call.cache_info().currsize:
-        _someone_is_leaving(leaving=True)
+    if _Now.awaited or _roll_call.cache_info().currsize:
+        _Now.awaited = False
+        _answers(_LEAVING)
+        _roll_call.cache_clear()
 
 
 @atexit.register
-def _fail_before_start() -> None:
-    """Start MPI only to abort, since mpiexec.gforker would leave the others in MPI_Init."""
-    if "mpi4py.MPI" in sys.modules or (error := getattr(sys, "last_value", None)) is None:
+def _leave_before_start() -> None:
+    """Start MPI only to leave it, since other ranks may be waiting for this one in MPI_Init."""
+    error = getattr(sys, "last_value", None)
+    if _Now.awaited and _running():  # The script has started it.
+        _leave()
+    if "mpi4py.MPI" in sys.modules or (error is None and not _Now.awaited):
         return
     line_to_launcher = _from_launcher(("PMI_FD",))
-    with suppress(
-        OSError, ValueError, sl.UnsupportedError
-    ):  # A rank's own children lack that line.
+    # A rank's own children lack that line.
+    with suppress(OSError, ValueError, sl.UnsupportedError):
         if line_to_launcher and stat.S_ISSOCK(os.fstat(line_to_launcher).st_mode) and size() > 1:
             sys.stdout.flush()
-            # If the others never start MPI, this exits with status 1, even from within MPI_Init.
-            nowhere = os.open(os.devnull, os.O_WRONLY)
-            faulthandler.dump_traceback_later(_PATIENCE_SECONDS, file=nowhere, exit=True)
+            if error is not None:
+                # If the others never start MPI, this exits with status 1, even within MPI_Init.
+                nowhere = os.open(os.devnull, os.O_WRONLY)
+                faulthandler.dump_traceback_later(_PATIENCE_SECONDS, file=nowhere, exit=True)
             load()
-            _abort(_status(error))
+            _leave()
 
 
 def _running() -> Any:

@@ -4,7 +4,7 @@ import atexit
 import time
 import weakref
 from collections.abc import Generator, Iterator
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -78,7 +78,10 @@ def _results(
     process: Process, plan: Plan, head: Head | None, reports: list[Report]
 ) -> Generator[Any, None, None]:
     """Yield None once it has started, and then the results."""
-    with _mpi.ending_job_on_error() if process.has_peers else nullcontext():
+    with ExitStack() as among_ranks:
+        if process.has_peers:
+            among_ranks.enter_context(_mpi.ending_job_on_error())
+            among_ranks.enter_context(_mpi.busy())
         if head is None:
             process.serve()
             process.close()

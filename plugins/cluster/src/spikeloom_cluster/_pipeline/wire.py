@@ -17,7 +17,7 @@ class Wire:
     """All that one turn sends to a rank goes as one message."""
 
     def __init__(self, plan: Plan) -> None:
-        self._mpi, self._world, self._plan = _mpi.load(), _mpi.join(), plan
+        self._mpi, self._world, self._plan = _mpi.load(), _mpi.join("a pipeline"), plan
         self.rank: int = self._world.rank
         self.stopped = False
         self._ranks = {HEAD: 0, **dict(enumerate(plan.instance_ranks))}

@@ -43,9 +43,11 @@ def _add_folder(parser: ArgumentParser) -> None:
 def _sweep(arguments: Namespace) -> int:
     if arguments.new and arguments.resume is not None:
         raise sl.InputError("Give --new or --resume, not both.")
-    if arguments.executor == "mpi":
+    if arguments.executor == "mpi" or _mpi.size() > 1:
         _mpi.load()
     with _mpi.ending_job_on_error():
+        if arguments.executor != "mpi" and _mpi.size() > 1:
+            raise sl.InputError("Each rank would run the whole sweep. Add --executor mpi.")
         grid = _grid(arguments.grid)
         function, names = _users_code.find(arguments.function)
         table = sweep(
@@ -62,7 +64,7 @@ def _sweep(arguments: Namespace) -> int:
             resume=not arguments.new if arguments.resume is None else arguments.resume,
             allow_changes=arguments.allow_changes,
         )
-    if _mpi.rank() and arguments.executor == "mpi":
+    if _mpi.rank():
         return 0
     sys.stdout.write((table.reduced if arguments.reduce else table).csv())
     return 1 if table.failures else 0

@@ -65,14 +65,12 @@ def on_ranks(lead: Callable[[Any], Any]) -> Any:
     _mpi.load()
     from mpi4py.futures import MPICommExecutor, MPIPoolExecutor
 
-    if (
-        "mpi4py.futures" in sys.orig_argv
-    ):  # The other ranks are already serving, and never get here.
+    if "mpi4py.futures" in sys.orig_argv:  # The other ranks already serve, and never get here.
         with MPIPoolExecutor() as shared, _mpi.ending_job_on_error():
             return lead(shared)
     with _mpi.ending_job_on_error():
-        world = _mpi.join()
-        with MPICommExecutor(world) as executor, _mpi.ending_job_on_error():
+        world = _mpi.join("a sweep")
+        with _mpi.busy(), MPICommExecutor(world) as executor, _mpi.ending_job_on_error():
             answer = None if executor is None else lead(executor)
         answer = world.bcast(answer)
         world.Free()

@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TextIO
 
 import spikeloom as sl
+from spikeloom_cluster import _mpi
 from spikeloom_cluster._sweeps.grid import Point
 from spikeloom_cluster._sweeps.values import decoded, encoded
 from spikeloom_cluster._users_code import SCRIPTS
@@ -55,7 +56,7 @@ def emit(**changes: Any) -> None:
 def run_job(function: Callable[..., Any] | bytes, job: Job) -> tuple[Outcome, str]:
     """Return the outcome, and what was printed."""
     start, emitted = time.perf_counter(), list[Point]()
-    with _as_current(job.parameters, emitted) as output:
+    with _mpi.busy(), _as_current(job.parameters, emitted) as output:
         try:
             call = _unpacked(function) if isinstance(function, bytes) else function
             start = time.perf_counter()

@@ -25,9 +25,8 @@ class Ranks(sl.Backend):
     stops_early = True
 
     def __init__(self, circuit: sl.Circuit, *, seed: int, threads: int) -> None:
-        self._group = group = Group()
+        self._group = group = Group(seed, sl.Share.fingerprint(circuit))
         self._size = circuit.neuron_count
-        group.meet("compile", seed, zlib.crc32(circuit.fan_in().data))
         share = take_share(circuit, group)
         owned = share.neurons if group.size > 1 else None
         self._engine = group.each(
@@ -57,7 +56,8 @@ class Ranks(sl.Backend):
             finally:
                 self._take_stock()
         inputs = (*job.spikes, *job.currents, *([] if job.record is None else [job.record]))
-        self._group.meet("a run", job.ticks, *(zlib.crc32(each.tobytes()) for each in inputs))
+        marks = [zlib.crc32(each.tobytes()) for each in inputs]
+        self._group.meet("a run", self._failed or self.tick, job.ticks, marks)
         if self._failed:
             raise sl.UnsupportedError("A run failed halfway through a window. Reset the machine.")
         self._failed, spikes, failure = True, None, None
@@ -107,7 +107,7 @@ class Ranks(sl.Backend):
 
     def set(self, neurons: Ints, parameters: Mapping[str, Floats]) -> None:
         changes = (neurons, *(parameters[name] for name in sorted(parameters)))
-        self._group.meet("set", *(zlib.crc32(each.tobytes()) for each in changes))
+        self._group.meet("set", sorted(parameters), *(zlib.crc32(each.tobytes()) for each in changes))
         self._group.each(lambda: self._engine.set(neurons, parameters))
         self._take_stock()
 

@@ -1,9 +1,9 @@
 """The ranks of one machine, and the calls that they must all make together."""
 
+import itertools
 import os
 import pickle
 import time
-import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -16,31 +16,28 @@ from spikeloom_cluster import _mpi
 _Result = TypeVar("_Result")
 _SPIN_SECONDS = 0.005
 _WORD = 8  # MPI counts in 32 bits, so bytes travel as words.
+_FEW_WORDS = 2**17
+_numbers = itertools.count()
 
 
 class Group:
-    def __init__(self) -> None:
-        self._mpi, self._world = _mpi.load(), _mpi.join()
-        self.rank, self.size = int(self._world.rank), int(self._world.size)
+    """All ranks, or this one by itself where the others cannot take part. One needs no MPI."""
+
+    def __init__(self, *identity: object) -> None:
+        self.rank, self.size = 0, 1
+        if not _mpi.is_alone() and _mpi.size() > 1:
+            self._mpi, self._world = _mpi.load(), _mpi.join("compile", *identity)
+            self.rank, self.size = int(self._world.rank), int(self._world.size)
+            self._number = next(_numbers)
 
     def __del__(self) -> None:
-        if hasattr(self, "_world") and not self._mpi.Is_finalized():
+        if self.size > 1 and not self._mpi.Is_finalized():
             self._world.Free()
 
-    def meet(self, call: str, *arguments: int) -> None:
-        """Raise on every rank unless all are here for the same call."""
-        if self.size == 1:
-            return
-        _mpi.require_everyone()
-        marks = self.table([zlib.crc32(repr((call, arguments)).encode())])
-        if (marks != marks[0]).any():
-            calls = self.gather(call)
-            other = int(np.argmax(marks != marks[0]))
-            how = f"for {calls[other]}" if calls[other] != calls[0] else "with other arguments"
-            raise sl.InputError(
-                f"Rank 0 called for {calls[0]}, but rank {other} {how}. Every rank must make the "
-                "same calls on the same circuit, so seed whatever is random."
-            )
+    def meet(self, call: str, *arguments: object) -> None:
+        """Raise on every rank unless all are here for the same call of the same machine."""
+        if self.size > 1:
+            _mpi.meet(call, self._number, *arguments)
 
     def each(self, work: Callable[[], _Result]) -> _Result:
         """Do this rank's `work`. If any rank's fails, all raise that error."""
@@ -71,9 +68,14 @@ class Group:
         return rows
 
     def fill(self, mine: NDArray[np.int64], rows: NDArray[np.int64]) -> None:
-        _finish(self._world.Iallgather(mine, rows))
+        if self.size == 1:
+            rows[0] = mine
+        else:
+            _finish(self._world.Iallgather(mine, rows))
 
     def union(self, mine: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        if self.size == 1:
+            return mine
         packed = np.packbits(mine)
         _finish(self._world.Iallreduce(packed.copy(), packed, self._mpi.BOR))
         return np.unpackbits(packed, count=len(mine)).view(bool)
@@ -85,8 +87,9 @@ class Group:
         data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
         mine = np.frombuffer(data + bytes(-len(data) % _WORD), np.int64)
         counts = self.table([len(mine)])[:, 0]
-        sl.require_memory(2 * _WORD * int(counts.sum()), "Gathering from all ranks")
-        words = np.empty(counts.sum(), np.int64)
+        if (total := int(counts.sum())) > _FEW_WORDS:
+            self.each(lambda: sl.require_memory(2 * _WORD * total, "Gathering from all ranks"))
+        words = np.empty(total, np.int64)
         _finish(self._world.Iallgatherv(mine, (words, counts)))
         return [pickle.loads(part.data) for part in np.split(words, np.cumsum(counts)[:-1])]
 

@@ -13,13 +13,16 @@ class Mpi(sl.Target):
 
     @property
     def leads(self) -> bool:
+        if _mpi.is_alone():
+            return True
         if _mpi.size() > 1:
             _mpi.load()  # From here on, this rank cannot fail without the others hearing of it.
         return _mpi.rank() == 0
 
     def check(self, circuit: sl.Circuit) -> sl.Fit:
         try:
-            _mpi.load()
+            if not _mpi.is_alone():
+                _mpi.load()
         except sl.UnsupportedError as error:
             return sl.Fit("unsupported", str(error))
         reasons = kernels.Engine.refusals(circuit)
