@@ -124,7 +124,7 @@ def test_algorithm_2_gives_each_instance_to_the_one_with_most_slack():
 def test_algorithm_3_widens_the_bottleneck_and_the_stages_that_feed_it():
     stages = [Configuration("a", 9), Configuration("b", 9), Configuration("c", 1)]
     slack = map_pipeline(stages, [Server("ash", 8)], method="slack")
-    assert (list(map(len, slack.layers)), slack.throughput) == ([1, 3, 3], pytest.approx(3))
+    assert (list(map(len, slack._layers)), slack.throughput) == ([1, 3, 3], pytest.approx(3))
     assert map_pipeline(stages, [Server("ash", 8)]).throughput == 6
 
 
@@ -132,14 +132,14 @@ def test_algorithm_3_widens_the_bottleneck_and_the_stages_that_feed_it():
 def test_a_limit_holds(method):
     stages = [Configuration("a", 9), Configuration("b", 1), Configuration("b", 1.5, threads=3)]
     plan = map_pipeline(stages, [Server("ash", 20)], method=method, limits={"b": 2})
-    assert (len(plan.layers[1]), plan.throughput) == (2, pytest.approx(3))
+    assert (len(plan._layers[1]), plan.throughput) == (2, pytest.approx(3))
 
 
 def test_stages_that_share_threads_add_up_their_times():
     stages = [Configuration(name, rate) for name, rate in zip("abc", (10, 2, 5), strict=True)]
     plan = map_pipeline(stages, [Server("ash", 2)], method="shared")
     assert plan.throughput == pytest.approx(2 / (0.1 + 0.5 + 0.2))
-    assert list(map(len, plan.layers)) == [1, 2, 1]
+    assert list(map(len, plan._layers)) == [1, 2, 1]
 
 
 @pytest.mark.parametrize(
@@ -220,7 +220,7 @@ def test_the_commands_profile_and_map(command, monkeypatch):
     )
     assert "mpiexec -n 5" in errors
     plan, hosts = Plan.load("plan.json"), Path("hosts").read_text().split()
-    assert [hosts[rank] for rank in plan.instance_ranks] == [e.server for e in plan.instances]
+    assert [hosts[rank] for rank in plan._instance_ranks] == [e.server for e in plan.instances]
     assert len(hosts) == 5
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
     assert (

@@ -63,7 +63,7 @@ def _map(arguments: Namespace) -> None:
     configurations = read_configurations(arguments.stages, header=arguments.header)
     servers = read_servers(arguments.servers, header=arguments.header)
     for server in servers:
-        if not any(each.suits(server) for each in configurations):
+        if not any(each._suits(server) for each in configurations):
             sl.warn(
                 f"No stage runs on {server.name!r}, of the kind {server.kind!r}. Check that word."
             )
@@ -80,7 +80,7 @@ def _map(arguments: Namespace) -> None:
     if arguments.output:
         plan.save(arguments.output)
     if arguments.plot:
-        plan.draw(arguments.plot)
+        plan.plot(arguments.plot)
     print(plan)
     if plan.bound and plan.throughput:
         best = plan.bound <= plan.throughput * (1 + 1e-4)
@@ -91,8 +91,8 @@ def _map(arguments: Namespace) -> None:
 
 def _limit(option: str) -> tuple[str, int]:
     stage, _, count = option.rpartition("=")
-    if not stage or not count.strip().isdecimal():
-        raise sl.InputError(f"Write --limit {option} as STAGE=N, with a whole number.")
+    if not stage or not count.strip().isdecimal() or len(count) > 20:
+        raise sl.InputError(f"Write --limit {option:.60} as STAGE=N, with a whole number.")
     return stage.strip(), int(count)
 
 

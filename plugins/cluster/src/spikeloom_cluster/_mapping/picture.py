@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 _LABELLED_ROWS, _LABELLED_STAGES = 24, 40
 
 
-def draw(plan: Plan, path: PathLike | None) -> Figure:
+def plot(plan: Plan, path: PathLike | None) -> Figure:
     if path is not None:
         picture_format(path)
-    rows, columns = max(map(len, plan.layers)), len(plan.layers)
+    rows, columns = max(map(len, plan._layers)), len(plan._layers)
     size = (max(6.0, 1.25 * min(columns, _LABELLED_STAGES)), 1.6 + 0.55 * min(rows, _LABELLED_ROWS))
     figure, axes = new_figure(size=size)
     from matplotlib import colormaps
@@ -41,7 +41,7 @@ def draw(plan: Plan, path: PathLike | None) -> Figure:
         box = {"boxstyle": "round,pad=0.35", "facecolor": colour, "edgecolor": "0.3"}
         axes.text(*places[at], label, ha="center", va="center", size=8, bbox=box, parse_math=False)
 
-    rates = plan.stage_rates if plan.throughput else {}
+    rates = plan._stage_rates if plan.throughput else {}
     names = [_short(s, 16) + (f"\n{rates[s]:.3g}/s" if rates else "") for s in plan.stages]
     axes.set_xticks(range(columns), names, size=9, parse_math=False)
     for label, rate in zip(axes.get_xticklabels(), rates.values(), strict=False):
@@ -59,7 +59,7 @@ def _places(plan: Plan) -> dict[int, tuple[float, float]]:
     """Put each instance level with its busiest source, so that few links cross."""
     source = {link.consumer: link.source for link in sorted(plan.links, key=lambda e: e.rate)}
     places: dict[int, tuple[float, float]] = {}
-    for column, layer in enumerate(plan.layers):
+    for column, layer in enumerate(plan._layers):
         ordered = sorted(layer, key=lambda at: places[source[at]][1] if at in source else 0.0)
         places |= {at: (column, row - (len(layer) - 1) / 2) for row, at in enumerate(ordered)}
     return places

@@ -51,7 +51,7 @@ class Instance:
         object.__setattr__(self, "accelerators", cards)
 
     @property
-    def label(self) -> str:
+    def _label(self) -> str:
         return f"{self.stage} ({self.variant})" if self.variant else self.stage
 
 
@@ -75,7 +75,7 @@ class Plan:
         self.strict = bool(strict)
         self.bound = None if bound is None else _arguments.amount(bound, "bound")
         self.stages = tuple(dict.fromkeys(each.stage for each in self.instances))
-        self.layers = [
+        self._layers = [
             [at for at, each in enumerate(self.instances) if each.stage == stage]
             for stage in self.stages
         ]
@@ -85,7 +85,7 @@ class Plan:
         """The slack-based topology: `(source, consumer, rate)`, by places in `instances`."""
         rates = [each.rate or 1.0 for each in self.instances]
         return tuple(
-            Tree(self.layers, rates).links() if self.strict else split_links(self.layers, rates)
+            Tree(self._layers, rates).links() if self.strict else split_links(self._layers, rates)
         )
 
     @property
@@ -93,16 +93,16 @@ class Plan:
         """The predicted items a second, or None unless every instance has a rate."""
         if not all(each.rate for each in self.instances):
             return None
-        if self.strict and len(self.layers) > 1:
-            return sum(link.rate for link in self.links if link.source in self.layers[0])
-        return min(self.stage_rates.values())
+        if self.strict and len(self._layers) > 1:
+            return sum(link.rate for link in self.links if link.source in self._layers[0])
+        return min(self._stage_rates.values())
 
     @property
-    def stage_rates(self) -> dict[str, float]:
+    def _stage_rates(self) -> dict[str, float]:
         """The items a second that the instances of each stage could manage together."""
         return {
             stage: sum(self.instances[at].rate or 0.0 for at in layer)
-            for stage, layer in zip(self.stages, self.layers, strict=True)
+            for stage, layer in zip(self.stages, self._layers, strict=True)
         }
 
     @property
@@ -111,7 +111,7 @@ class Plan:
         return len(self.instances) + 1
 
     @cached_property
-    def instance_ranks(self) -> tuple[int, ...]:
+    def _instance_ranks(self) -> tuple[int, ...]:
         """The rank of each instance. Those of one server are consecutive."""
         servers = {name: at for at, name in enumerate(self._servers)}
         order = sorted(range(self.ranks - 1), key=lambda at: servers[self.instances[at].server])
@@ -127,8 +127,8 @@ class Plan:
 
     def __str__(self) -> str:
         rows = [
-            (rank, each.label, each.server, each.workers, f"{each.rate:.4g}" if each.rate else "")
-            for rank, each in zip(self.instance_ranks, self.instances, strict=True)
+            (rank, each._label, each.server, each.workers, f"{each.rate:.4g}" if each.rate else "")
+            for rank, each in zip(self._instance_ranks, self.instances, strict=True)
         ]
         table = aligned([("rank", "stage", "server", "workers", "rate"), *rows])
         return f"{self._summary()}\n{table}"
@@ -141,7 +141,7 @@ class Plan:
 
     def write_hostfile(self, path: PathLike) -> None:
         """Write the server of each rank on a line, for `mpiexec`."""
-        placed = sorted(zip(self.instance_ranks, (e.server for e in self.instances), strict=True))
+        placed = sorted(zip(self._instance_ranks, (e.server for e in self.instances), strict=True))
         hosts = [placed[0][1], *(server for _, server in placed)]
         for host in hosts:
             if not _HOST_NAME.fullmatch(host):
@@ -152,11 +152,11 @@ class Plan:
         with replacing(path) as temporary:
             temporary.write_text("".join(f"{host}\n" for host in hosts))
 
-    def draw(self, path: PathLike | None = None) -> Figure:
+    def plot(self, path: PathLike | None = None) -> Figure:
         """Draw the topology, save it if there is a `path`, and return the figure."""
-        from spikeloom_cluster._mapping.picture import draw
+        from spikeloom_cluster._mapping.picture import plot
 
-        return draw(self, path)
+        return plot(self, path)
 
     def save(self, path: PathLike) -> None:
         """Write the plan as JSON."""

@@ -42,7 +42,7 @@ class Problem:
             )
 
         needs, self.capacity = amounts(configurations), amounts(servers)
-        self.suits = np.array([[each.suits(one) for one in servers] for each in configurations])
+        self.suits = np.array([[each._suits(one) for one in servers] for each in configurations])
         fits = (needs[:, None] <= self.capacity + TOLERANCE).all(axis=2)
         self.configuration, self.server = np.nonzero(self.suits & fits)
         self.need = needs[self.configuration]

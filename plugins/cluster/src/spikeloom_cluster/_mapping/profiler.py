@@ -59,7 +59,7 @@ def profile(
                 raise sl.InputError(f"No sample reaches the stage {stage.name!r}. Add one.")
             trial = _Trial(stage, closers[position], tasks)
             tasks = stand_ins + trial.results()
-            for variant in stage.functions:
+            for variant in stage._functions:
                 gigabytes = trial.bytes_moved(variant) / 1e9
                 for count in counts:
                     seconds, cores = trial.timed(variant, count, repeats)

@@ -51,7 +51,7 @@ class Configuration:
             workers=_arguments.whole(self.workers, f"The workers {whose}", most=1024),
         )
 
-    def suits(self, server: "Server") -> bool:
+    def _suits(self, server: "Server") -> bool:
         return self.kind.casefold() in ("", server.kind.casefold(), server.name.casefold())
 
 

@@ -85,7 +85,7 @@ class Pipeline:
                 f"{list(stages)}. Make a plan for this pipeline."
             )
         for instance in plan.instances:
-            stages[instance.stage].function(instance.variant)
+            stages[instance.stage]._function(instance.variant)
         return plan
 
 

@@ -45,7 +45,7 @@ class Process:
                 self._post,
                 self._events.put,
             )
-            for position, layer in enumerate(plan.layers)
+            for position, layer in enumerate(plan._layers)
             for address in layer
             if wire is None or wire.is_here(address)
         }

@@ -8,7 +8,7 @@ class Routes:
     """The structure that scheduling goes by. The head comes before and after all stages."""
 
     def __init__(self, plan: Plan) -> None:
-        self.layers = [*plan.layers, [HEAD]]
+        self.layers = [*plan._layers, [HEAD]]
         self.workers = {at: each.workers for at, each in enumerate(plan.instances)} | {HEAD: 1}
         self._planned = {(link.source, link.consumer) for link in plan.links}
         self._next = {HEAD: self.layers[0]}

@@ -32,8 +32,8 @@ class Stage:
     ) -> None:
         if not isinstance(variants, Mapping | None):
             raise sl.InputError("variants must be a dict from names to functions.")
-        self.functions = {"": function, **(variants or {})}
-        for variant, each in self.functions.items():
+        self._functions = {"": function, **(variants or {})}
+        for variant, each in self._functions.items():
             _arguments.text(variant, "A variant's name", empty=True)
             if not callable(each):
                 raise sl.InputError(f"A stage needs a function, not {each!r:.40}.")
@@ -47,12 +47,12 @@ class Stage:
     def __repr__(self) -> str:
         return f"<Stage {self.name!r}>"
 
-    def function(self, variant: str) -> Function:
+    def _function(self, variant: str) -> Function:
         """Return the function of a variant, or the stage's own for ""."""
-        if variant not in self.functions:
-            named = filter(None, self.functions)
+        if variant not in self._functions:
+            named = filter(None, self._functions)
             raise sl.unknown_name(f"variant of the stage {self.name!r} called", variant, named)
-        return self.functions[variant]
+        return self._functions[variant]
 
 
 def closing_stages(stages: tuple[Stage, ...]) -> list[list[int]]:

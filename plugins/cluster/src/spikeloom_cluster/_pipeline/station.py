@@ -28,7 +28,7 @@ def this_instance() -> Instance:
 def called(stage: Stage, variant: str, closers: Sequence[int], task: Task) -> list[Task]:
     """Return what a stage makes of a task. Its error gets a note that says where it arose."""
     try:
-        result = task._replace(value=stage.functions[variant](task.value))
+        result = task._replace(value=stage._functions[variant](task.value))
         return list(forked(result, closers, stage.name))
     except Exception as error:
         error.add_note(f"(In the stage {stage.name!r}, on item {task.item}.)")

@@ -36,7 +36,7 @@ class Report:
         if self.plan.throughput:
             summary += f" (predicted: {self.plan.throughput:.4g})"
         rows = [
-            (each.label, each.server, f"{calls:,}", f"{busy / self.seconds / each.workers:.0%}")
+            (each._label, each.server, f"{calls:,}", f"{busy / self.seconds / each.workers:.0%}")
             for each, calls, busy in zip(self.plan.instances, self.calls, self.busy, strict=True)
         ]
         return f"{summary}\n{aligned([('stage', 'server', 'calls', 'busy'), *rows])}"

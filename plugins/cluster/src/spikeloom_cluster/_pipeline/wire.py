@@ -20,7 +20,7 @@ class Wire:
         self._mpi, self._world, self._plan = _mpi.load(), _mpi.join("a pipeline"), plan
         self.rank: int = self._world.rank
         self.stopped = False
-        self._ranks = {HEAD: 0, **dict(enumerate(plan.instance_ranks))}
+        self._ranks = {HEAD: 0, **dict(enumerate(plan._instance_ranks))}
         self._unsent: defaultdict[int, list[Letter]] = defaultdict(list)
         self._sending: list[tuple[Any, bytes]] = []
         self._receiving: list[tuple[Any, bytearray]] = []
