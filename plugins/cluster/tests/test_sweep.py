@@ -14,6 +14,7 @@ from hypothesis.extra import numpy as arrays
 
 import spikeloom as sl
 from spikeloom_cluster import emit, runs, sweep
+from spikeloom_cluster._sweeps.commands import _grid
 from spikeloom_cluster._sweeps.values import decoded, encoded
 
 
@@ -195,3 +196,53 @@ def test_mistakes_are_refused_before_a_run_is_made(run, tmp_path, grid, options,
     with pytest.raises(sl.SpikeloomError, match=message):
         run(product, grid, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_changed_reducer_is_called_again_on_the_results_that_were_kept(run):
+    def until(count):
+        return lambda rows: emit(seed=len(rows)) if len(rows) < count else len(rows)
+
+    assert run(product, {"a": 1}, seeds=1, reduce=until(2)).reduced["result"] == [2]
+    longer = run(product, {"a": 1}, seeds=1, reduce=until(3), resume=1, allow_changes=True)
+    assert (longer.reduced["result"], longer.usage.jobs) == ([3], 3 + 1)
+    again = run(product, {"a": 1}, seeds=1, reduce=until(3))
+    assert (again, again.usage.jobs, runs()[0].table()) == (longer, 0, longer)
+
+
+def test_a_number_too_long_to_write_fails_only_its_job(run):
+    with pytest.warns(sl.SpikeloomWarning, match="cannot store a number"):
+        assert run(lambda bits: 2**bits, {"bits": [20_000, 3]})["result"] == [8]
+
+
+def test_what_jobs_on_threads_do_to_their_variables_is_no_change_of_code(run):
+    calls = []
+
+    def counted(a):
+        calls.append(a)
+        return a
+
+    assert [run(counted, {"a": [1, 2]}).folder.name for _ in range(3)] == ["1"] * 3
+    assert len(calls) == 2
+    calls.append("by the caller")
+    assert run(counted, {"a": [1, 2]}).folder.name == "2"
+
+
+def test_a_repeated_job_is_not_dropped_in_silence(run):
+    with pytest.warns(sl.SpikeloomWarning, match="repeats a job"):
+        assert len(run(product, {"a": [1, 2, 1]})) == 2
+
+
+def test_values_on_the_command_line_keep_their_kind():
+    values = _grid(["x=+2,.5,007,2024_01,True,a"])["x"]
+    assert repr(values) == "[2, 0.5, '007', '2024_01', True, 'a']"
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(st.text('x=,[]{}"+-_.e01 ²', max_size=12))
+def test_any_grid_on_the_command_line_is_read_or_refused(text):
+    try:
+        grid = _grid([f"x={text}"])
+    except sl.InputError:
+        assert not text.strip()
+    else:
+        assert repr(decoded(encoded(grid))) == repr(grid)

@@ -32,6 +32,7 @@ class Agenda:
         self.jobs: dict[str, Job] = {}
         self.finished: dict[str, Outcome] = {}
         self._kept, self._reducing = kept, grid.by is not None
+        self._revision = [grid.revision] if grid.revision else []
         self._replays: deque[Job] = deque()
         self._waiting: defaultdict[str, list[_Group]] = defaultdict(list)
         groups: dict[str, _Group] = {}
@@ -70,11 +71,12 @@ class Agenda:
             if group.open or not self._reducing:
                 continue
             keys = self._in_order(group.roots)
-            if job.rows is not None and key_of([group.label, keys]) == job.key:
+            key = key_of([group.label, keys, *self._revision])
+            if job.rows is not None and key == job.key:
                 group.reduced = outcome  # It has asked for nothing new.
             else:
                 rows = encoded(self._rows(keys))
-                self._await(group, Job(key_of([group.label, keys]), group.shared, rows))
+                self._await(group, Job(key, group.shared, rows))
 
     def _join(self, group: _Group, points: Iterable[Point], *, root: bool) -> list[str]:
         keyed = [(key_of(point), point) for point in points]

@@ -90,8 +90,10 @@ def _value(text: str) -> object:
         return json.loads({"True": "true", "False": "false", "None": "null"}.get(text, text))
     except (ValueError, RecursionError):
         pass
-    try:  # JSON has no ".5" or "inf". "007" is a name.
-        return text if text.isdecimal() else float(text)
+    try:  # JSON has no "+2", ".5" or "inf". "007" and "2024_01" are names.
+        if text.isdecimal() or "_" in text:
+            return text
+        return int(text) if text[1:].isdecimal() and text[0] in "+-" else float(text)
     except ValueError:
         return text
 

@@ -14,7 +14,7 @@ import site
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping, Set
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -26,6 +26,7 @@ from spikeloom_cluster._users_code import SCRIPTS
 _IMPORT = re.compile(rb"^[ \t]*(?:from[ \t]+(\w+)|import[ \t]+([\w., \t]+))", re.MULTILINE)
 _DEPTH = 40
 _CLASS_BOOKKEEPING = {"__doc__", "__module__", "__firstlineno__", "__slotnames__", "_abc_impl"}
+_as_before_jobs: dict[tuple[str, str], str] = {}
 
 
 def fingerprint(**functions: Any) -> dict[str, str]:
@@ -35,6 +36,22 @@ def fingerprint(**functions: Any) -> dict[str, str]:
     for role, each in given.items():
         walk.add(f"the {role}", each)
     return walk.finish()
+
+
+@contextmanager
+def watching(**functions: Any) -> Iterator[dict[str, str]]:
+    """Give the `fingerprint`. What the block's jobs do to their data is not a change next time.
+
+    On threads they share the caller's variables, and may fill a cache or count their calls.
+    """
+    found = fingerprint(**functions)
+    before = {name: _as_before_jobs.get((name, digest), digest) for name, digest in found.items()}
+    try:
+        yield before
+    finally:
+        for name, digest in fingerprint(**functions).items():
+            if found.get(name, digest) != digest and not name.startswith("the module "):
+                _as_before_jobs[name, digest] = before[name]
 
 
 def core(function: Any) -> Any:
@@ -48,9 +65,8 @@ class _Walk:
     def __init__(self, own_modules: set[str]) -> None:
         self._digests: dict[str, str] = {}
         self._own, self._modules = own_modules, set[str]()
-        self._seen: dict[
-            int, tuple[object, str]
-        ] = {}  # The object is held so its id stays its own.
+        # Each object is held, so that its id stays its own.
+        self._seen: dict[int, tuple[object, str]] = {}
         self._named: dict[str, object] = {}
         self._pending: list[str] = []
         self._depth = 0

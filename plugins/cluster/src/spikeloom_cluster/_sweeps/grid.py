@@ -20,11 +20,15 @@ GridLike = Mapping[str, Any] | Iterable[Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Grid:
-    """`parameters` are the values of each name, or a list of points. `by` needs a reducer."""
+    """`parameters` are the values of each name, or a list of points. `by` needs a reducer.
+
+    `revision` counts the changes to the reducer, each of which makes its earlier answers void.
+    """
 
     parameters: dict[str, list[Any]] | list[Point]
     seeds: list[int] | None
     by: list[str] | None
+    revision: int = 0
 
     def points(self) -> list[Point]:
         points = self.parameters
@@ -33,6 +37,22 @@ class Grid:
         if self.seeds is None:
             return points
         return [{**point, "seed": seed} for point in points for seed in self.seeds]
+
+    def is_sound(self) -> bool:
+        """Whether one that was read from a file has the form that `checked_grid` gives."""
+        given, seeds, by = self.parameters, self.seeds, self.by
+        if isinstance(given, dict) and _list_of(list, list(given.values())):
+            names, count = [given.keys()], math.prod(map(len, given.values()))
+        elif isinstance(given, list) and _list_of(dict, given):
+            names, count = [point.keys() for point in given], len(given)
+        else:
+            return False
+        return (
+            (seeds is None or _list_of(int, seeds))
+            and (by is None or _list_of(str, by))
+            and count * len(seeds or [0]) <= MAX_JOBS
+            and all(set(by or ()) <= each | ({"seed"} if seeds else set()) for each in names)
+        )
 
     def differences(self, other: "Grid") -> list[str]:
         """Name what is not the same."""
@@ -69,6 +89,9 @@ def checked_grid(
         seeds = [_arguments.whole(e, "A seed", 0, 2**64 - 1) for e in _listed(seeds, "seeds")]
         count, names = count * len(seeds), {(*each, "seed") for each in names}
     require_room(count)
+    axes = parameters.values() if isinstance(parameters, dict) else [parameters]
+    if any(len(set(map(repr, each))) < len(each) for each in (*axes, seeds or [])):
+        sl.warn("The grid repeats a job, which is run only once. For repeats, give more seeds.")
     for each in names:
         _require_call(function, "function", (), each, "Match the grid to it; seeds= gives 'seed'.")
     if reduce is None:
@@ -91,6 +114,10 @@ def require_room(jobs: int) -> None:
         raise sl.CapacityError(
             f"The sweep has more than {MAX_JOBS:,} jobs, the limit. Let each job do more."
         )
+
+
+def _list_of(kind: type, values: object) -> bool:
+    return isinstance(values, list) and all(isinstance(each, kind) for each in values)
 
 
 def _name(name: object) -> str:

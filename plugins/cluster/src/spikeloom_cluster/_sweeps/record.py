@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, astuple, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from spikeloom_cluster._sweeps.agenda import Agenda
 from spikeloom_cluster._sweeps.grid import Grid
 from spikeloom_cluster._sweeps.journal import Journal
 from spikeloom_cluster._sweeps.lock import is_locked
-from spikeloom_cluster._sweeps.table import Table, table_of
+from spikeloom_cluster._sweeps.table import Table, Usage, table_of
 from spikeloom_cluster._sweeps.values import decoded
 
 RECORD, JOURNAL, LOG = "run.json", "results.log", "output.log"
@@ -98,21 +98,26 @@ def read_record(folder: Folder, number: int) -> Record:
                 f"{path} has version {fields['version']!r:.20}, but this spikeloom reads version "
                 f"{_VERSION}. Upgrade spikeloom-cluster."
             )
-        grid = Grid(fields["parameters"], fields["seeds"], fields["by"])
+        grid = Grid(fields["parameters"], fields["seeds"], fields["by"], fields.get("revision", 0))
         texts = [str(fields[name]) for name in ("name", "message", "status")]
         record = Record(
             path.parent, texts[0], texts[1], texts[2], grid, dict(fields["code"]), fields["starts"]
         )
-        typed = [
-            isinstance(start[n], kind) for start in record.starts for n, kind in _START.items()
-        ]
-        if not (typed and all(typed) and isinstance(record.parameters, dict | list)):
+        if not (record.starts and all(map(_is_start, record.starts)) and grid.is_sound()):
             raise TypeError
+        decoded(grid.parameters)
     except (ValueError, LookupError, TypeError, RecursionError):
         raise sl.FileError(f"{path} is damaged, or is not the record of a run.") from None
     if record.status == "running" and not is_locked(record.folder):
         record.status = "killed"
     return record
+
+
+def _is_start(start: dict[str, Any]) -> bool:
+    if "usage" in start and not all(e >= 0 for e in astuple(Usage(**start["usage"]))):
+        return False
+    typed = all(isinstance(start[name], kind) for name, kind in _START.items())
+    return typed and isinstance(start.get("commit"), str | None)
 
 
 def write_record(record: Record) -> None:

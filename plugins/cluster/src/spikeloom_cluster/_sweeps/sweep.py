@@ -4,8 +4,8 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
-from dataclasses import asdict
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ import spikeloom as sl
 from spikeloom_cluster import _arguments
 from spikeloom_cluster._sweeps import executors
 from spikeloom_cluster._sweeps.agenda import Agenda
-from spikeloom_cluster._sweeps.fingerprint import core, fingerprint
+from spikeloom_cluster._sweeps.fingerprint import core, fingerprint, watching
 from spikeloom_cluster._sweeps.grid import GridLike, checked_grid
 from spikeloom_cluster._sweeps.job import packed
 from spikeloom_cluster._sweeps.journal import Journal
@@ -64,15 +64,22 @@ def sweep(
     root = Path(folder).absolute()
 
     def lead(chosen: str | Executor) -> Table:
+        if not isinstance(chosen, ThreadPoolExecutor):
+            return run(chosen, fingerprint(function=function, reducer=reduce))
+        with watching(function=function, reducer=reduce) as code:
+            return run(chosen, code)
+
+    def run(chosen: str | Executor, code: dict[str, str]) -> Table:
         if isinstance(chosen, str):
             packed(function)  # What cannot start should leave no run behind.
         facts, files = surroundings(function)
         facts |= {"message": message, "executor": executor_name}
-        code = fingerprint(function=function, reducer=reduce)
         new = Record(root, core(function).__name__, message, "running", checked, code, [facts])
         try:
             if old := earlier_run(root, new, resume, allow_changes):
                 warn_of_packages(old, new)
+                mended = any(old._code.get(n) != code.get(n) for n in fingerprint(reducer=reduce))
+                new._grid = replace(checked, revision=old._grid.revision + mended)
                 if not changes(old, new) and (table := _finished_table(old)) is not None:
                     _report(old, table)
                     return table
@@ -132,11 +139,11 @@ def _carry_on(
 def _report(record: Record, table: Table) -> None:
     log = record.folder / LOG
     printed = f"; their output is in {log}" if log.exists() and not table.failures else ""
-    print(
-        f"Run {record.number}: {len(table):,} jobs done; {table.usage}{printed}.", file=sys.stderr
-    )
+    done = f"{len(table):,} job{'s' * (len(table) != 1)} done"
+    print(f"Run {record.number}: {done}; {table.usage}{printed}.", file=sys.stderr)
     if table.failures:
+        first = str(table.failures[0]).rstrip(".")
         sl.warn(
-            f"{len(table.failures):,} of the jobs failed, such as {table.failures[0]}. The "
+            f"{len(table.failures):,} of the jobs failed, such as {first}. The "
             f"tracebacks are in {log}. Start the sweep again to try only those."
         )

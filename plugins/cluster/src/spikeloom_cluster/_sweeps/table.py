@@ -45,7 +45,7 @@ class Usage:
     @property
     def utilisation(self) -> float:
         """The share of the workers' time that went into jobs."""
-        return self.busy / (self.workers * self.seconds) if self.jobs else 0.0
+        return self.busy / offered if (offered := self.workers * self.seconds) else 0.0
 
     def __str__(self) -> str:
         if not self.jobs:

@@ -14,6 +14,7 @@ import numpy as np
 import spikeloom as sl
 
 _TAG = "$"
+_MOST_BITS = 14_000  # Python writes and reads at most 4,300 digits.
 
 
 def encoded(value: object) -> Any:
@@ -30,6 +31,10 @@ def encoded(value: object) -> Any:
         and not isinstance(value.item(), np.generic)
     ):
         value = value.item()
+    if type(value) is int and value.bit_length() > _MOST_BITS:
+        raise sl.InputError(
+            f"A sweep cannot store a number of more than {_MOST_BITS:,} bits. Use its hex()."
+        )
     if value is None or type(value) in (bool, int, str):
         return value
     if type(value) is float:

@@ -107,7 +107,9 @@ class Ranks(sl.Backend):
 
     def set(self, neurons: Ints, parameters: Mapping[str, Floats]) -> None:
         changes = (neurons, *(parameters[name] for name in sorted(parameters)))
-        self._group.meet("set", sorted(parameters), *(zlib.crc32(each.tobytes()) for each in changes))
+        self._group.meet(
+            "set", sorted(parameters), *(zlib.crc32(each.tobytes()) for each in changes)
+        )
         self._group.each(lambda: self._engine.set(neurons, parameters))
         self._take_stock()
 
