@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 import spikeloom as sl
 from spikeloom_inference import Knowledge, clause_networks, complete, complete_all
-from spikeloom_inference._costs import total_cost
 
 TEXT = (
     "He soon found the place. The ball is round. The hall is round. The ball is red. "
@@ -134,13 +133,6 @@ def test_many_sentences_equal_single_ones_on_any_number_of_threads(knowledge):
     assert together == [each for each, _ in alone] != complete_all(sentences, knowledge, seed=4)
     assert cost.spikes == sum(each.spikes for _, each in alone) > 0
     assert done == [1, 2, 3]
-
-
-def test_counts_add_up_over_networks_and_power_is_averaged():
-    first = sl.Cost("chip", 1, 2, 3, 4, 100, 1.0, resources={"cores": 2, "power": 0.1})
-    second = sl.Cost("chip", 1, 2, 3, 4, 300, 2.0, resources={"cores": 3, "power": 0.5})
-    total = total_cost("chip", [first, total_cost("chip", []), second])
-    assert total == sl.Cost("chip", 2, 4, 6, 8, 400, 3.0, resources={"cores": 5, "power": 0.4})
 
 
 WORDS = st.sampled_from(["the", "Ball", "is.", "x-y", "—", "7", "ünknown", "?", "a, b"])

@@ -14,7 +14,6 @@ from spikeloom import cli
 from spikeloom.files import require_writable
 from spikeloom.plots import picture_format
 from spikeloom_cluster import Plan, rank, write_configurations
-from spikeloom_inference import total_cost
 
 if TYPE_CHECKING:
     from spikeloom_reader import Page, Reader
@@ -85,7 +84,7 @@ def _read(arguments: Namespace) -> int:
                 print("\n" * printed + page.text, flush=True)
                 printed = True
             if page.cost:
-                total = total_cost(page.cost.target, [total, page.cost] if total else [page.cost])
+                total = sl.Cost.total([total, page.cost]) if total else page.cost
             if done == 1 and not page.error:
                 _draw(reader, page, arguments)
             progress(done)

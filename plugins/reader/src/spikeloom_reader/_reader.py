@@ -12,7 +12,7 @@ from PIL import Image
 
 import spikeloom as sl
 from spikeloom_cluster import Configuration, Pipeline, Plan, Stage, profile
-from spikeloom_inference import Knowledge, complete, total_cost
+from spikeloom_inference import Knowledge, complete
 from spikeloom_reader._arguments import one_of, whole
 from spikeloom_reader._arrays import FilePath
 from spikeloom_reader._characters.attractors import Attractors
@@ -158,7 +158,8 @@ def read(
     reader = Reader(knowledge, **options)
     result = reader.read(pages)
     costs = [page.cost for page in result if page.cost]
-    return (result, total_cost(reader._target.name, costs)) if return_cost else result
+    idle = sl.Cost(reader._target.name, 0, 0, 0, 0, 0)
+    return (result, sl.Cost.total(costs, idle=idle)) if return_cost else result
 
 
 def _image(source: Source | Page) -> _Work | Page:

@@ -7,7 +7,6 @@ import numpy as np
 import spikeloom as sl
 from spikeloom_inference._competition.arguments import whole
 from spikeloom_inference._competition.groups import Floats, Ints
-from spikeloom_inference._costs import total_cost
 from spikeloom_inference._graphical.chains import depths, nothing_possible, run, shortfalls
 from spikeloom_inference._graphical.duel import Duel
 from spikeloom_inference._graphical.model import PairwiseModel, checked_model
@@ -64,7 +63,7 @@ def most_probable(
             "Give more sweeps or chains.",
             sl.ApproximationWarning,
         )
-    cost = total_cost(result.cost.target, [result.cost, *costs])
+    cost = sl.Cost.total([result.cost, *costs])
     return (answer, cost) if return_cost else answer
 
 

@@ -1,6 +1,5 @@
 """Knowledge of a language, and the choice between words."""
 
-from spikeloom_inference._costs import total_cost
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.complete import clause_networks, complete, complete_all
 from spikeloom_inference._sentences.recall.completion import Choice, Completion
@@ -14,5 +13,4 @@ __all__ = [
     "clause_networks",
     "complete",
     "complete_all",
-    "total_cost",
 ]

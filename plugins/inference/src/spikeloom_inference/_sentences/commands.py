@@ -10,7 +10,6 @@ from spikeloom import cli
 from spikeloom.files import read_text, require_writable
 from spikeloom.plots import picture_format
 from spikeloom_inference._competition.arguments import whole
-from spikeloom_inference._costs import total_cost
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.chooser import METHODS, NEURONS, Chooser, Task
 from spikeloom_inference._sentences.recall.network import SWEEPS
@@ -86,7 +85,7 @@ def _complete(arguments: Namespace) -> None:
             if tasks[index] is drawn and arguments.plot_windows and target.leads:
                 completion.plot_windows(arguments.plot_windows)
             progress(index + 1)
-    if (total := total_cost(target.name, costs)).ticks:
+    if (total := sl.Cost.total(costs, idle=chooser.idle)).ticks:
         networks = sum(len(task.clauses) for task in tasks)
         print(f"{networks:,} networks in turn: " * (networks > 1) + str(total), file=sys.stderr)
 

@@ -10,7 +10,6 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom_inference._competition.arguments import flag, one_of, whole
-from spikeloom_inference._costs import total_cost
 from spikeloom_inference._sentences.arrays import Floats
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.completion import Activity, Completion, choice_of
@@ -57,6 +56,7 @@ class Chooser:
         if not isinstance(target, str | sl.Target):
             raise sl.InputError(f"target must be a name or a Target, not {target!r:.60}.")
         self.target = sl.target(target) if isinstance(target, str) else target
+        self.idle = sl.Cost(self.target.name, 0, 0, 0, 0, 0)
         self._tables, self._sweeps, self._seed = knowledge._tables, whole(sweeps, "sweeps"), seed
         if self._sweeps > MOST_SWEEPS:
             raise sl.CapacityError(
@@ -114,7 +114,7 @@ class Chooser:
             for index, place in enumerate(line.places)
         )
         completion = Completion(line.filled(each.word for each in ordered), ordered, activities)
-        return completion, total_cost(self.target.name, costs)
+        return completion, sl.Cost.total(costs, idle=self.idle)
 
 
 @contextmanager

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import spikeloom as sl
-from spikeloom_inference._costs import total_cost
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.chooser import Chooser, Task
 from spikeloom_inference._sentences.recall.network import SWEEPS, ClauseNetwork
@@ -79,7 +78,7 @@ def complete_all(
         costs.append(cost)
         if progress:
             progress(len(completions))
-    return (completions, total_cost(chooser.target.name, costs)) if return_cost else completions
+    return (completions, sl.Cost.total(costs, idle=chooser.idle)) if return_cost else completions
 
 
 def clause_networks(
