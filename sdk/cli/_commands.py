@@ -2,6 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
+import numpy as np
+
 from spikeloom.cli._compare import COMPARE
 from spikeloom.cli._options import (
     add_circuit_arguments,
@@ -12,10 +14,11 @@ from spikeloom.cli._options import (
 )
 from spikeloom.cli._run import RUN
 from spikeloom.core import running
-from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import Command
 from spikeloom.core.registry import installed
 from spikeloom.files._circuits import load
+
+_TICKS_AFTER_INPUT = 32
 
 
 def _plugins(_: Namespace) -> None:
@@ -51,17 +54,23 @@ def _check(arguments: Namespace) -> int:
 def _compile_arguments(parser: ArgumentParser) -> None:
     add_circuit_arguments(parser)
     parser.add_argument("--output", required=True, metavar="DIR", help="the folder to write to")
-    parser.add_argument("--ticks", type=int, metavar="N", help="prepare a run of this many ticks")
+    parser.add_argument(
+        "--ticks",
+        type=int,
+        metavar="N",
+        help=f"the length of a run; with --spikes, by default {_TICKS_AFTER_INPUT} past the last",
+    )
     add_format_arguments(parser)
 
 
 def _compile(arguments: Namespace) -> None:
-    if arguments.spikes and arguments.ticks is None:
-        raise InputError("--spikes is the input of a run. Give the run's length with --ticks.")
     target, circuit = chosen_target(arguments), load(arguments.circuit, **format_options(arguments))
-    spikes = forced_spikes(arguments, circuit)
+    spikes, ticks = forced_spikes(arguments, circuit), arguments.ticks
+    if spikes is not None and ticks is None:
+        last_input = int(np.max(spikes[0], initial=0))
+        ticks = max(circuit.tick_bound or 0, last_input + _TICKS_AFTER_INPUT)
     machine = running.compile(circuit, target, seed=arguments.seed, threads=arguments.threads)
-    for path in machine.export(arguments.output, ticks=arguments.ticks, spikes=spikes):
+    for path in machine.export(arguments.output, ticks=ticks, spikes=spikes):
         print(path)
 
 

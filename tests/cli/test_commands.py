@@ -61,6 +61,11 @@ def test_compile_writes_files_that_run_again(command, tmp_path):
     assert again == (tmp_path / "out/spikes.csv").read_text() == "tick,neuron\n1,0\n3,1\n6,2\n"
 
 
+def test_compile_with_input_alone_runs_on_past_it(command, tmp_path):
+    assert command("compile", "net.loom", "--output", "out", "--spikes", "in.csv")[0] == 0
+    assert (tmp_path / "out/spikes.csv").read_text() == "tick,neuron\n1,0\n3,1\n6,2\n"
+
+
 def test_plugins_lists_what_is_installed_and_the_instruction_set(command, monkeypatch):
     monkeypatch.setenv("SPIKELOOM_SIMD", "baseline")
     out = command("plugins")[1]
@@ -82,7 +87,6 @@ def test_plugins_lists_what_is_installed_and_the_instruction_set(command, monkey
         ("run net.loom --ticks 1 --target refrence", "Did you mean 'reference'"),
         ("run net.loom --ticks 1 --option bits", "NAME=VALUE"),
         ("compile net.loom --output in.csv", "Cannot export to in.csv"),
-        ("compile net.loom --output out --spikes in.csv", "--ticks"),
     ],
 )
 def test_a_mistake_is_one_line_and_status_2(command, arguments, message):
