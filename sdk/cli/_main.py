@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from spikeloom import __version__
 from spikeloom.core.errors import InputError, SpikeloomError, SpikeloomWarning
+from spikeloom.core.extensions import Command
 from spikeloom.core.registry import installed
 
 _MISTAKE, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
@@ -59,14 +60,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+def parser_of(command: Command) -> ArgumentParser:
+    parser = _Parser(f"spikeloom {command.name}", command.summary, f"example:\n  {command.example}")
+    command.add_arguments(parser)
+    return parser
+
+
 def _dispatch(argv: list[str]) -> int:
     """Only the chosen command sets up its flags, so another's fault cannot stop it."""
     commands = installed().commands
     if argv and not argv[0].startswith("-"):
         command = commands[argv[0]]
-        parser = _Parser(f"spikeloom {argv[0]}", command.summary, f"example:\n  {command.example}")
-        command.add_arguments(parser)
-        return command.run(parser.parse_args(argv[1:])) or 0
+        return command.run(parser_of(command).parse_args(argv[1:])) or 0
     listing = "".join(f"  {name:10}{command.summary}\n" for name, command in commands.items())
     parser = _Parser(
         "spikeloom",
