@@ -3,10 +3,11 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PLUGINS := $(patsubst %/pyproject.toml,%,$(wildcard plugins/*/pyproject.toml))
 KERNELS := $(shell find sdk plugins/*/src -name '*.pyx' -o -name '*.pxi' -o -name '*.h')
+DOCS_TOOLS := 'sphinx>=9,<10' 'myst-parser>=5,<6' furo
 INSTALLED := $(VENV)/installed
 SANITIZED := $(CURDIR)/build/sanitized
 
-.PHONY: demo test lint catalogue sanitize clean
+.PHONY: demo test lint docs catalogue interface dist sanitize clean
 
 demo: $(INSTALLED)
 	$(BIN)/spikeloom demo
@@ -19,6 +20,17 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED)
+	$(BIN)/pip install --quiet $(DOCS_TOOLS)
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
+
+interface: $(INSTALLED)
+	$(BIN)/python -m tests.interface
+
+dist: $(INSTALLED)
+	$(BIN)/pip install --quiet build auditwheel patchelf
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m tests.distributions $(ARGS)
 
 catalogue: $(INSTALLED)
 	$(BIN)/python -m plugins.algorithms.catalogue

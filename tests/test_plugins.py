@@ -1,5 +1,6 @@
 """A stranger's packages, really installed, and the checks that their author would run."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -48,6 +49,18 @@ distances, cost = shortest_paths(roads, "Cosette", target="whole", return_cost=T
 print(distances == nx.single_source_dijkstra_path_length(roads, "Cosette"), cost.target, cost.ticks)
 """
     assert python(script, PYTHONPATH=site).split() == ["True", "whole", "16"]
+
+
+@pytest.mark.parametrize("page", ["write-a-brick.md", "write-a-target.md"])
+def test_the_guides_show_the_example_package_and_their_scripts_run(python, site, page):
+    text = (STRANGER.parents[1] / "docs" / page).read_text()
+    blocks = re.findall(r"(?:^`(\S+)`:\n\n)?^```(?:python|toml)\n(.*?)^```", text, re.M | re.S)
+    assert {bool(name) for name, _ in blocks} == {True, False}
+    for name, code in blocks:
+        if name:
+            assert code == (STRANGER / name).read_text()
+        else:
+            python(code, PYTHONPATH=site)
 
 
 def test_plugin_that_raises_on_import_gives_a_warning_and_stops_nothing(python, site):

@@ -83,7 +83,7 @@ class SLCA(_CompetingCoder):
     """Shapero's spiking LCA: integrate-and-fire neurons whose spikes inhibit one another.
 
     A neuron integrates Wx - threshold, less the others' filtered spikes weighted by WW', and fires
-    at |w|^2. A code is the firing rates over `window` time constants of that filter, which follow
+    at `|w|^2`. A code is the firing rates over `window` time constants of that filter, which follow
     `settling` more. They tend to the LCA's code as the window grows. See LCA for the rest.
     """
 
