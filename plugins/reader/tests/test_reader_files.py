@@ -1,16 +1,21 @@
 """Image files as they come, the command, and MPI."""
 
+import io
 import os
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
+import tifffile
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
 import spikeloom as sl
 from spikeloom_cluster import Server, map_pipeline, read_configurations
-from spikeloom_reader import make_pages
+from spikeloom_reader import Damage, make_pages
 
 
 def transparent(image, shade):
@@ -21,7 +26,25 @@ def deep(image):
     return Image.fromarray(np.asarray(image).astype(np.uint16) * 200 + 3000)
 
 
+def sheet(image, mode):
+    """The page, small, on black or on nothing."""
+    ground = Image.new(mode, (2 * image.width, 2 * image.height))
+    ground.paste(image, (50, 50))
+    return ground
+
+
+def deep_on_nothing(image):
+    grey = np.asarray(image).astype(np.uint16)
+    keyed = Image.fromarray(np.where(grey > 250, 0, grey * 257 + 1))
+    keyed.info["transparency"] = 0
+    return keyed
+
+
 FORMS = {
+    "red-on-green.png": lambda image: ImageOps.colorize(image, (255, 0, 0), (0, 130, 0)),
+    "sheet-on-black.png": lambda image: sheet(image, "L"),
+    "sheet-on-nothing.png": lambda image: sheet(image, "RGBA"),
+    "deep-on-nothing.png": deep_on_nothing,
     "colour.jpg": lambda image: ImageOps.colorize(image, "navy", "wheat"),
     "cmyk.jpg": lambda image: image.convert("CMYK"),
     "palette.png": lambda image: image.convert("RGB").quantize(8),
@@ -53,7 +76,7 @@ def test_rotation_tag(reader, note, tmp_path, suffix, tag, turn):
 def test_bad_files_are_named_and_the_rest_are_read(command, knowledge_file, note, tmp_path):
     second = next(make_pages("The old man laughed."))
     blank, huge = Image.new("L", (50, 50), 255), Image.new("1", (9000, 8000))
-    note.image.save(
+    note.image.copy().save(  # Pillow keeps the options of an earlier save on the image.
         "book.tif",
         save_all=True,
         append_images=[blank, huge, second.image],
@@ -72,6 +95,50 @@ def test_bad_files_are_named_and_the_rest_are_read(command, knowledge_file, note
         "Cannot read absent.png",
     ):
         assert f"error: {message}" in errors
+
+
+def test_a_bad_page_of_a_tiff_costs_only_itself(reader, note, tmp_path):
+    path, options = tmp_path / "book.tif", {"save_all": True, "compression": "tiff_lzw"}
+    Image.new("1", (14000, 14000)).save(path, append_images=[note.image.copy()] * 2, **options)
+    path.write_bytes(path.read_bytes()[:-500])
+    with warnings.catch_warnings(action="ignore"):  # Pillow's, of the cut.
+        huge, whole, cut = reader.stream(path)
+    assert "page 1 is past the limit" in str(huge.error)
+    assert whole.text == note.text
+    assert "page 3 is damaged" in str(cut.error)
+
+
+@pytest.mark.parametrize(
+    ("shape", "layout"),
+    [
+        ((3, 40, 40), {"photometric": "rgb", "planarconfig": "separate"}),
+        ((40, 40, 2), {"photometric": "minisblack", "extrasamples": ["unassalpha"]}),
+    ],
+)
+def test_tiff_that_would_be_scrambled_is_refused(reader, tmp_path, shape, layout):
+    tifffile.imwrite(tmp_path / "rare.tif", np.zeros(shape, np.uint16), **layout)
+    with pytest.raises(sl.FileError, match=r"rare\.tif has a rare layout"):
+        reader.read(tmp_path / "rare.tif")
+
+
+@pytest.mark.filterwarnings("ignore")
+@settings(max_examples=60)
+@given(st.lists(st.tuples(st.integers(0, 499), st.integers(0, 255)), min_size=1, max_size=4))
+def test_mutated_tiff_gives_pages_or_errors(reader, tmp_path_factory, changes):
+    blank, saved = Image.new("L", (8, 8), 255), io.BytesIO()
+    blank.save(saved, "TIFF", save_all=True, append_images=[blank] * 2)
+    data = bytearray(saved.getvalue())
+    for at, value in changes:
+        data[at] = value
+    (path := tmp_path_factory.getbasetemp() / "mutated.tif").write_bytes(data)
+    pages = list(reader.stream(path))
+    assert pages
+    assert all(page.error is None or "mutated.tif" in str(page.error) for page in pages)
+
+
+def test_missing_picture_is_explained(command, knowledge_file):
+    status, _, errors = command("read", "no.png", "--knowledge", knowledge_file, "--plot", "a.png")
+    assert (status, "No picture is drawn" in errors) == (2, True)
 
 
 def test_read_raises_where_stream_goes_on(reader, note):
@@ -126,6 +193,23 @@ def test_mpi_prints_what_one_process_prints(command, program, knowledge_file, st
     )
     assert (done.returncode, done.stdout) == (2, alone)
     assert done.stderr.count("absent.png") == 1
+
+
+def test_every_rank_of_the_mpi_target_takes_part(program, knowledge_file, story, reader, tmp_path):
+    (made,) = make_pages(story[:150], damage=Damage(blots=0.15))
+    made.image.save(path := tmp_path / "page.png")
+    (page,) = reader.read(path)
+    launch = [program("mpiexec.gforker"), "-n", "2", sys.executable, "-m", "spikeloom"]
+    done = subprocess.run(
+        [*launch, "read", path, "--knowledge", knowledge_file, "--target", "mpi"],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        env={**os.environ, "UCX_TLS": "self,sm"},
+        timeout=100,
+    )
+    assert page.cost.spikes > 0
+    assert (done.returncode, done.stdout) == (0, page.text + "\n")
 
 
 def test_listing_the_plugin_loads_nothing_heavy(python):

@@ -61,18 +61,23 @@ def _read(arguments: Namespace) -> int:
     _check_outputs(arguments)
     warnings.filterwarnings("ignore", module="PIL")  # Of odd metadata, and of sizes that we check.
     plan = Plan.load(arguments.plan) if arguments.plan else None
-    if plan is None and rank() > 0:
+    target = cli.chosen_target(arguments)
+    if plan and target.name == "mpi":
+        raise sl.InputError("--plan already shares out the ranks. Leave out --target mpi.")
+    if plan is None and rank() > 0 and target.leads:  # This rank would only repeat the work.
         return 0
     reader = spikeloom_reader.Reader(
         arguments.knowledge,
         resolution=arguments.resolution,
         fonts=arguments.font,
         method=arguments.method,
-        target=cli.chosen_target(arguments),
+        target=target,
         seed=arguments.seed,
     )
     if arguments.profile:
-        write_configurations(reader.profile(arguments.pages), arguments.profile)
+        configurations = reader.profile(arguments.pages)
+        if target.leads:
+            write_configurations(configurations, arguments.profile)
         return 0
     status, printed, total = 0, False, None
     with cli.progress_line("page") as progress:
@@ -85,8 +90,8 @@ def _read(arguments: Namespace) -> int:
                 printed = True
             if page.cost:
                 total = sl.Cost.total([total, page.cost]) if total else page.cost
-            if done == 1 and not page.error:
-                _draw(reader, page, arguments)
+            if done == 1:
+                _draw(reader, page, arguments, target.leads)
             progress(done)
     if total and total.ticks:
         print(total, file=sys.stderr)
@@ -108,11 +113,15 @@ def _check_outputs(arguments: Namespace) -> None:
         picture_format(picture)
 
 
-def _draw(reader: Reader, page: Page, arguments: Namespace) -> None:
-    if arguments.plot:
+def _draw(reader: Reader, page: Page, arguments: Namespace, leads: bool) -> None:
+    if page.error:
+        if arguments.plot or arguments.plot_stages:
+            sl.warn("No picture is drawn, since the first page was refused.")
+        return
+    if arguments.plot and leads:
         spikeloom_reader.plot_page(page, arguments.pages[0], arguments.plot)
-    if arguments.plot_stages:
-        reader.plot_stages(arguments.pages[0], arguments.plot_stages)
+    if arguments.plot_stages:  # It reads the page again, in which all of a target's ranks join.
+        reader.plot_stages(arguments.pages[0], arguments.plot_stages if leads else None)
 
 
 READ = sl.Command(

@@ -1,22 +1,24 @@
-"""Opens image files, and turns any kind of image into upright grey."""
+"""Lists and opens the pages of image files, and refuses bad ones by name."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, TiffImagePlugin, UnidentifiedImageError
 
 import spikeloom as sl
 from spikeloom_reader._arrays import FilePath, Floats
+from spikeloom_reader._image.grey import from_array, from_image
 
 MOST_PIXELS = 64_000_000
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM")
-_SUBFILE_TYPE, _THUMBNAIL = 254, 1
-_LUMA = np.array([0.3, 0.59, 0.11], np.float32)
+_SUBFILE_TYPE, _BITS, _PLANES = 254, 258, 284  # Tags of TIFF.
+_THUMBNAIL = 1
 
 Picture: TypeAlias = FilePath | Image.Image | NDArray[Any]
 
@@ -31,15 +33,15 @@ class Source(NamedTuple):
     def grey(self) -> Floats:
         """Return the page's brightness from 0 to 1, turned as its rotation tag says."""
         if isinstance(self.picture, np.ndarray):
-            return _from_array(self.picture)
+            return from_array(self.picture)
         if isinstance(self.picture, Image.Image):
             with _decoding(self.name):
-                return _from_image(self.picture)
+                return from_image(self.picture)
         # Given a path, Pillow maps an uncompressed TIFF, and scrambles one with a rotation tag.
         with _decoding(self.name), Path(self.picture).open("rb") as file:
-            image = Image.open(file, formats=_FORMATS)
+            image = _opened(file)
             image.seek(self.frame)
-            return _from_image(image)
+            return from_image(image)
 
 
 def sources(picture: Picture, name: str = "the image") -> list[Source | sl.SpikeloomError]:
@@ -55,17 +57,46 @@ def sources(picture: Picture, name: str = "the image") -> list[Source | sl.Spike
         return [error]
 
 
+def _opened(file: BinaryIO) -> Image.Image:
+    is_tiff = file.read(4) in TiffImagePlugin.PREFIXES
+    file.seek(0)
+    # Image.open would refuse a whole book for the size of its first page.
+    return TiffImagePlugin.TiffImageFile(file) if is_tiff else Image.open(file, formats=_FORMATS)
+
+
 def _frames(path: str) -> list[Source | sl.SpikeloomError]:
-    with _decoding(path), Image.open(path, formats=_FORMATS) as image:
+    with _decoding(path), Path(path).open("rb") as file:
+        image = _opened(file)
+        if isinstance(image, TiffImagePlugin.TiffImageFile):
+            return _tiff_pages(image, path)
         # Further frames of other formats are previews or animation, not pages.
-        count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
-        found: list[Source | sl.SpikeloomError] = []
-        for frame in range(count):
+        return [_within_limit(Source(path, path), *image.size)]
+
+
+def _tiff_pages(
+    image: TiffImagePlugin.TiffImageFile, path: str
+) -> list[Source | sl.SpikeloomError]:
+    """A damaged page costs only itself, as long as the file still leads on to the next."""
+    found: list[Source | sl.SpikeloomError] = []
+    for frame in count():
+        name = f"{path}, page {len(found) + 1}" if image.is_animated else path
+        try:
             image.seek(frame)
-            if frame == 0 or not getattr(image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & _THUMBNAIL:
-                name = f"{path}, page {len(found) + 1}" if count > 1 else path
-                found.append(_within_limit(Source(name, path, frame), *image.size))
-        return found
+        except EOFError:
+            break
+        except Exception as error:  # Pillow's decoders raise many kinds.
+            found.append(_refusal(name, error))
+            if image.tell() == frame:
+                continue
+            break
+        tags = image.tag_v2
+        if frame and tags.get(_SUBFILE_TYPE) in (_THUMBNAIL, _THUMBNAIL + 2):
+            continue
+        if tags.get(_PLANES) == 2 and 16 in tags.get(_BITS, ())[1:]:  # Pillow would scramble it.
+            found.append(_unknown_layout(name))
+        else:
+            found.append(_within_limit(Source(name, path, frame), *image.size))
+    return found
 
 
 def _within_limit(source: Source, width: int, height: int) -> Source | sl.SpikeloomError:
@@ -78,22 +109,32 @@ def _too_large(name: str) -> sl.CapacityError:
     )
 
 
+def _unknown_layout(name: str) -> sl.FileError:
+    return sl.FileError(f"{name} has a rare layout of pixels. Save it as PNG, or with 8 bits.")
+
+
 @contextmanager
 def _decoding(name: str) -> Iterator[None]:
     try:
         yield
-    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
-        raise _too_large(name) from None
-    except UnidentifiedImageError:
-        raise sl.FileError(
-            f"{name} is not an image, or is damaged. Give a PNG, JPEG or TIFF file."
-        ) from None
     except MemoryError:
         raise
     except Exception as error:  # Pillow's decoders raise many kinds.
-        if isinstance(error, OSError) and error.strerror:
-            raise sl.FileError(f"Cannot read {name}: {error.strerror}. Check the path.") from None
-        raise sl.FileError(f"{name} is damaged ({error}). Save or copy it again.") from None
+        raise _refusal(name, error) from None
+
+
+def _refusal(name: str, error: Exception) -> sl.SpikeloomError:
+    if isinstance(error, Image.DecompressionBombError | Image.DecompressionBombWarning):
+        return _too_large(name)
+    if isinstance(error, UnidentifiedImageError):
+        return sl.FileError(
+            f"{name} is not an image, or is damaged. Give a PNG, JPEG or TIFF file."
+        )
+    if isinstance(error, OSError) and error.strerror:
+        return sl.FileError(f"Cannot read {name}: {error.strerror}. Check the path.")
+    if str(error) == "unknown pixel mode":
+        return _unknown_layout(name)
+    return sl.FileError(f"{name} is damaged ({error}). Save or copy it again.")
 
 
 def _check_array(array: object, name: str) -> None:
@@ -107,31 +148,3 @@ def _check_array(array: object, name: str) -> None:
             f"The array of {name} has the shape {array.shape} and the type {array.dtype}. Give "
             "finite numbers in rows and columns, with up to 4 channels."
         )
-
-
-def _from_image(image: Image.Image) -> Floats:
-    image = ImageOps.exif_transpose(image)
-    if image.mode == "LAB":
-        image = image.getchannel("L")
-    elif not image.mode.startswith(("I", "F")):
-        image = (
-            image.convert("RGBA").convert("LA")
-            if image.has_transparency_data
-            else image.convert("L")
-        )
-    return _from_array(np.asarray(image))
-
-
-def _from_array(array: NDArray[Any]) -> Floats:
-    values = np.nan_to_num(np.atleast_3d(array).astype(np.float32), copy=False, posinf=0, neginf=0)
-    transparent = values.shape[2] in (2, 4)
-    colours = values[..., :-1] if transparent else values
-    grey = colours[..., 0] if colours.shape[2] == 1 else colours @ _LUMA
-    grey -= min(0, grey.min())
-    grey /= 255 if array.dtype == np.uint8 else max(grey.max(), 1e-30)
-    if transparent and (alpha := values[..., -1]).min() < alpha.max():
-        alpha /= alpha.max()
-        # Where only the type is opaque, it needs a backing of the opposite shade.
-        light_type = alpha.mean() < 0.5 and np.average(grey, weights=alpha) > 0.6
-        grey = grey * alpha + (1 - alpha) * (not light_type)
-    return np.ascontiguousarray(grey, np.float32)

@@ -76,10 +76,12 @@ def _light_on_dark(grey: Floats) -> bool:
     side = min(max(32, min(grey.shape) // 16), *grey.shape)
     rows, columns = (length // side for length in grey.shape)
     patches = grey[: rows * side, : columns * side].reshape(rows, side, columns, side)
+    # The edge of a sheet skews a patch too, but type has far more outline.
+    outline = np.abs(np.diff(patches[:, ::3], axis=3)).sum((1, 3)).ravel()
     patches = patches.transpose(0, 2, 1, 3).reshape(rows * columns, -1)[:, ::3]
     centred = patches - patches.mean(1, keepdims=True)
     skew = np.cbrt((centred * centred * centred).mean(1))
-    return bool((skew * np.abs(skew)).sum() > 0)
+    return bool((skew * np.abs(skew) * outline).sum() > 0)
 
 
 def _darkness(grey: Floats, inverted: bool, window: int, smoothing: float) -> Floats:
