@@ -20,11 +20,11 @@ def share_right(truth, text):
     return SequenceMatcher(None, truth.split(), text.split(), False).ratio()
 
 
-def drawn(rows, size=(900, 120)):
+def drawn(rows, size=(900, 120), font="DejaVuSans"):
     """Draws (x, y, text, size of type) without the generator."""
     image = Image.new("L", size, 255)
     for x, y, text, em in rows:
-        ImageDraw.Draw(image).text((x, y), text, 0, sized(load_face("DejaVuSans"), em))
+        ImageDraw.Draw(image).text((x, y), text, 0, sized(load_face(font), em))
     return image
 
 
@@ -76,6 +76,28 @@ def test_only_the_sentence_tells_a_hidden_letter(method):
 def test_legible_names_and_numbers_survive(reader):
     text = "The miller paid Zbigniew Okonkwo $1,250.75 on 14 May 1987 (at 10:30)."
     assert reader.read(next(make_pages(text)).image)[0].text.split() == text.split()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "paid 20417 on 14 March 1987: $1,250.75 (15% off)",
+        "as soon as we can",
+        "THE OLD MAN",
+        "The old man left Springfield with Longbottom today.",
+    ],
+)
+def test_plain_line_is_read_as_printed(text):
+    words = "The old man left today. As soon as we can, we paid on the long spring field bottom. "
+    knowledge = Knowledge.from_text([words * 9, "off of a " * 900])
+    assert read(drawn([(20, 20, text, 30)], font="DejaVuSerif"), knowledge)[0].text == text
+
+
+def test_dust_on_a_blank_page_gives_no_text(reader):
+    image = Image.new("L", (900, 1200), 250)
+    for x, y, size in np.random.default_rng(0).random((25, 3)) * (900, 1200, 7):
+        ImageDraw.Draw(image).ellipse((x, y, x + size, y + size), 30)
+    assert reader.read(image)[0].words == ()
 
 
 def test_curly_quotes_stay_curly(reader):

@@ -82,7 +82,7 @@ def found(places, words):
         for end, place in enumerate(places, 1)
     ]
     rest = [sum(min(place.values()) for place in places[at:]) for at in range(len(places) + 1)]
-    lattice = Lattice(0, arcs, rest, [30.0] * len(rest), [0.0] * len(rest))
+    lattice = Lattice(0, arcs, rest, [30.0] * len(rest), [0.0] * len(rest), [True] * len(rest))
     grammar = Grammar(Dictionary(dict.fromkeys(words, 1)), Names.of([]), None, False, False)
     return {each.text: each.seen for each in readings(lattice, grammar) if not each.novelty}
 

@@ -18,14 +18,15 @@ from spikeloom_reader._arrays import FilePath
 from spikeloom_reader._characters.attractors import Attractors
 from spikeloom_reader._characters.cache import attractors_for
 from spikeloom_reader._characters.fonts import training_faces
-from spikeloom_reader._characters.matching import matched
+from spikeloom_reader._characters.matching import Matches, matched
 from spikeloom_reader._characters.patterns import ZONES
 from spikeloom_reader._gathering import gathered
 from spikeloom_reader._image.files import Picture, Source, sources
-from spikeloom_reader._image.layout import lay_out
+from spikeloom_reader._image.layout import Line, lay_out
 from spikeloom_reader._results import Page
 from spikeloom_reader._sentences import chosen
 from spikeloom_reader._words.candidates import candidates
+from spikeloom_reader._words.lattice import legibility
 from spikeloom_reader._words.trie import Dictionary
 
 if TYPE_CHECKING:
@@ -103,9 +104,10 @@ class Reader:
         source = _unless_refused(sources(page)[0])
         grey = source.grey()
         layout = lay_out(grey)
-        lines = self._characters(layout.lines if layout else [])
-        work = _Work(source.name, grey.shape[::-1], self._sentences(self._words(lines)))
-        return plot_stages(grey, layout, lines, self._gather(work), path)
+        lines, matches = self._best_matched(layout.versions if layout else [])
+        layout = layout._replace(versions=[lines]) if layout else None
+        work = _Work(source.name, grey.shape[::-1], self._sentences(self._words(matches)))
+        return plot_stages(grey, layout, matches, self._gather(work), path)
 
     def _stream(self, listed: Iterable[Source | Page], plan: Plan | None) -> Iterator[Page]:
         with self._pipeline(plan).stream(listed, plan=plan) as results:
@@ -131,8 +133,14 @@ class Reader:
     def _dictionary(self) -> Dictionary:
         return Dictionary(self._knowledge.vocabulary)
 
-    def _characters(self, lines: Any) -> Any:
-        return matched(lines, self._attractors, self._resolution) if lines else []
+    def _best_matched(self, versions: list[list[Line]]) -> tuple[list[Line], list[Matches]]:
+        both = [(v, matched(v, self._attractors, self._resolution)) for v in versions if v]
+        if len(both) > 1:
+            return max(both, key=lambda each: legibility(each[1]))
+        return both[0] if both else ([], [])
+
+    def _characters(self, versions: Any) -> Any:
+        return self._best_matched(versions)[1]
 
     def _words(self, lines: Any) -> Any:
         return candidates(lines, self._dictionary) if lines else []
@@ -170,7 +178,7 @@ def _image(source: Source | Page) -> _Work | Page:
         layout = lay_out(grey)
     except sl.SpikeloomError as error:
         return Page(source.name, error=error)
-    return _Work(source.name, grey.shape[::-1], layout.lines if layout else [])
+    return _Work(source.name, grey.shape[::-1], layout.versions if layout else [])
 
 
 def _on_content(function: Callable[[Any], Any]) -> Callable[[_Work | Page], _Work | Page]:

@@ -19,8 +19,8 @@ _THICKEST_STROKE = 5.0
 class Matches(NamedTuple):
     """Piece i runs from cut `first[i]` to `last[i]`, and may be `symbols[i]` at the `costs[i]`.
 
-    `gaps` has the paper at each cut, and `veiled_gaps` what a stroke may cover. `boxes` has
-    the page's box of the ink after each cut.
+    `gaps` has the paper at each cut, and `veiled_gaps` what a stroke may cover. `severed` is
+    the ink that each cut goes through, and `boxes` has the page's box of the ink after it.
     """
 
     first: Ints
@@ -30,6 +30,7 @@ class Matches(NamedTuple):
     costs: Floats
     gaps: Floats
     veiled_gaps: Floats
+    severed: Floats
     boxes: Ints
     letter_widths: Floats
     region: int
@@ -56,6 +57,7 @@ def matched(lines: list[Line], attractors: Attractors, resolution: int) -> list[
                     costs,
                     gaps,
                     _veiled_gaps(line),
+                    _severed(line),
                     _boxes(line),
                     letter_widths,
                     line.region,
@@ -71,6 +73,12 @@ def _veiled_gaps(line: Line) -> Floats:
     lengths = np.bincount(runs, minlength=count + 1) * (np.arange(count + 1) > 0)
     columns = np.minimum(line.pieces.cuts[:, BASELINE - X_HEIGHT // 2], len(runs) - 1)
     return np.asarray(lengths[runs[columns]], float)
+
+
+def _severed(line: Line) -> Floats:
+    padded, rows = np.pad(line.strip, ((0, 0), (1, 1))), np.arange(HEIGHT)
+    cuts = line.pieces.cuts
+    return np.asarray(np.minimum(padded[rows, cuts], padded[rows, cuts + 1]).sum(1))
 
 
 def _boxes(line: Line) -> Ints:

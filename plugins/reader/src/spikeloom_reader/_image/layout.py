@@ -26,10 +26,12 @@ class Line(NamedTuple):
 
 
 class Layout(NamedTuple):
+    """`versions` has the page's lines once for each size that its type may have."""
+
     ink: Ink
     grid: InkMap
     regions: list[Box]
-    lines: list[Line]
+    versions: list[list[Line]]
 
 
 def lay_out(grey: Floats) -> Layout | None:
@@ -45,15 +47,22 @@ def lay_out(grey: Floats) -> Layout | None:
         for ridge in ridges(grid.density, box)
         if (baseline := fitted(ink, grid, ridge)) is not None
     ]
-    baselines = with_agreed_heights([baseline for _, baseline in found])
+    homes = [region for region, _ in found]
+    versions = with_agreed_heights([baseline for _, baseline in found])
+    return Layout(ink, grid, boxes, [_lines(ink, grid, boxes, each, homes) for each in versions])
+
+
+def _lines(
+    ink: Ink, grid: InkMap, boxes: list[Box], baselines: list[Baseline], homes: list[int]
+) -> list[Line]:
     lines = []
     for region, box in enumerate(boxes):
-        own = [line for line, (at, _) in zip(baselines, found, strict=True) if at == region]
+        own = [line for line, at in zip(baselines, homes, strict=True) if at == region]
         for baseline, begins in zip(own, _paragraph_starts(own), strict=True):
             strip, frame = straightened(ink, grid, baseline, (box[0], box[2]))
             if len((pieces := cut(strip)).first):
                 lines.append(Line(strip, pieces, frame, region, begins))
-    return Layout(ink, grid, boxes, lines)
+    return lines
 
 
 def _paragraph_starts(lines: list[Baseline]) -> list[bool]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 from spikeloom_reader._arrays import Box, Floats, Ints, Mask
 from spikeloom_reader._image.light import EIGHT_WAYS, Ink
@@ -44,7 +45,19 @@ def only_type(ink: Ink) -> Ink:
     if foreign.any():
         darkness = darkness * ~ndimage.maximum_filter(np.append(False, foreign)[labels], 3)
     kept = ~foreign & (areas > 0.06) & (np.maximum(heights, widths) > 0.45)
+    middles = np.array([[s.stop + s.start for s in box] for box in boxes]).reshape(-1, 2) / 2
+    if kept.any() and _is_dust(
+        *(a[kept] for a in (middles / ink.x_height, heights, widths, areas))
+    ):
+        kept[:] = False
     return ink._replace(darkness=darkness, mask=np.append(False, kept)[labels])
+
+
+def _is_dust(middles: Floats, heights: Floats, widths: Floats, areas: Floats) -> bool:
+    """With no type to give the scale, specks pass for letters. But they are solid and far apart."""
+    lone = KDTree(middles).query(middles, [2])[0][:, 0] > 3
+    solid = (areas > 0.62 * heights * widths) & (heights < 2 * widths)
+    return bool(np.mean(lone & solid) > 0.5)
 
 
 def upright_map(ink: Ink) -> InkMap:

@@ -99,13 +99,16 @@ def _robust_curve(x: Floats, feet: Floats, guess: Floats, unit: float) -> np.pol
     return np.polynomial.Legendre(coefficients, domain=(x[0], x[-1]))
 
 
-def with_agreed_heights(lines: list[Baseline]) -> list[Baseline]:
-    """Correct the x-height of lines that are short or all capitals by that of the others."""
+def with_agreed_heights(lines: list[Baseline]) -> list[list[Baseline]]:
+    """Correct the x-height of lines that are short or all capitals by that of the others.
+
+    Letters all of one height may be capitals or small ones, so then there are two answers.
+    """
     own = np.array([line.x_height for line in lines])
     sure = np.array([line.has_ascenders and line.length > _SURE_LENGTH for line in lines])
     plain = np.array([line.has_ascenders for line in lines])
     if not plain.any() or (not sure.any() and any(line.length > _SURE_LENGTH for line in lines)):
-        return [line._replace(x_height=line.x_height / _CAPITAL_HEIGHT) for line in lines]
+        return [[line._replace(x_height=line.x_height / _CAPITAL_HEIGHT) for line in lines], lines]
     trusted = np.flatnonzero(sure if sure.any() else plain)
     agreed = []
     for index, line in enumerate(lines):
@@ -119,7 +122,7 @@ def with_agreed_heights(lines: list[Baseline]) -> list[Baseline]:
         else:
             height = usual if ratio < 1.6 else line.x_height / _CAPITAL_HEIGHT
         agreed.append(line._replace(x_height=height))
-    return agreed
+    return [agreed]
 
 
 def straightened(

@@ -31,12 +31,12 @@ def plot_stages(
         draw_image(axes["b"], layout.ink.darkness, "(b) Ink, with the light evened out", "gray_r")
         _regions(axes["c"], layout)
         draw_image(axes["d"], grey, "(d) Baselines")
-        for line in layout.lines:
+        for line in layout.versions[0]:
             top, bottom = line.frame[:, 0], line.frame[:, 1]
             axes["d"].plot(*(top + (bottom - top) * BASELINE / HEIGHT), linewidth=0.8)
         draw_image(
             axes["e"],
-            _stacked(layout.lines[:_LINES_SHOWN]),
+            _stacked(layout.versions[0][:_LINES_SHOWN]),
             "(e) The first lines, straightened",
             "gray_r",
         )
@@ -67,9 +67,9 @@ def _close_up(above: Axes, below: Axes, layout: Layout, matches: list[Matches], 
     """Show the cuts and the candidates about the corrected word that had most rivals."""
     focus = max(page.words, key=lambda word: (word.corrected, len(word.alternatives)))
     centre = np.mean(np.reshape(focus.box, (2, 2)), 0)[:, None]
-    distances = [np.hypot(*(line.frame.mean(1) - centre)) for line in layout.lines]
+    distances = [np.hypot(*(line.frame.mean(1) - centre)) for line in layout.versions[0]]
     index = int(np.argmin([each.min() for each in distances]))
-    line, match = layout.lines[index], matches[index]
+    line, match = layout.versions[0][index], matches[index]
     start = max(
         0,
         min(distances[index].argmin() - _COLUMNS_SHOWN // 2, line.strip.shape[1] - _COLUMNS_SHOWN),

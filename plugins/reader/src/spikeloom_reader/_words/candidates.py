@@ -15,12 +15,15 @@ from spikeloom_reader._words.lattice import (
     lattices,
     plain_reading,
     trust_in_image,
+    with_close_figures,
 )
 from spikeloom_reader._words.names import Names
 from spikeloom_reader._words.search import Reading, readings
 from spikeloom_reader._words.trie import Dictionary
 
 _WORD = re.compile(r"[A-Za-z]{3,}")
+_NAME = re.compile(r"[A-HJ-Z][a-z][A-Za-z]+[.,;:!?]?")  # A first I is mostly the pronoun.
+_NAME_COST, _SPLIT_NAME = 4.0, 12.0
 _CLOSERS = ")]'\"" + alphabet.CURLY
 _PRIOR_IN_VOTES = 0.4  # A name is legible if it wins while the dictionary counts for little.
 _CLEAR_LEAD, _CLEAR_COST = 5.0, 3.0
@@ -42,7 +45,7 @@ class Place(NamedTuple):
 
 def candidates(lines: list[Matches], dictionary: Dictionary) -> list[Place]:
     """Read each word, and then the doubtful ones again with the names that the page shows."""
-    if not (lines := list(filter(is_text, lines))):
+    if not (lines := list(map(with_close_figures, filter(is_text, lines)))):
         return []
     spacing, trust, no_names = Spacing.of(lines), trust_in_image(lines), Names.of([])
     places: list[Place] = []
@@ -62,6 +65,9 @@ def candidates(lines: list[Matches], dictionary: Dictionary) -> list[Place]:
                 broken,
                 _is_legible(lattice),
             )
+            named = grammar.capital is False and _NAME.fullmatch(plain)
+            if named and lattice.rest[0] < _NAME_COST:
+                lattice = _kept_whole(lattice)
             found = readings(lattice, grammar)
             boxes = line.boxes[lattice.start : lattice.start + len(lattice.arcs)]
             places.append(Place(found, plain, number, begins, line.region, lattice.start, boxes))
@@ -106,6 +112,12 @@ def _votes(found: list[Reading], grammar: Grammar) -> dict[str, float]:
 
 def _is_legible(lattice: Lattice) -> bool:
     return lattice.rest[0] < _LEGIBLE_COST and min(lattice.space[1:-1], default=9) > _UNLIKELY_SPACE
+
+
+def _kept_whole(lattice: Lattice) -> Lattice:
+    """Keep a plainly printed name, such as Springfield, from becoming two known words."""
+    pairs = zip(lattice.space, lattice.tight, strict=True)
+    return lattice._replace(space=[cost + _SPLIT_NAME * tight for cost, tight in pairs])
 
 
 def _is_clear(found: list[Reading]) -> bool:

@@ -20,6 +20,7 @@ _USUAL_GAPS = (2.0, 9.5)  # Between letters and between words, in columns of a s
 _GAP_EVIDENCE = 8.0
 _SURE_SPACE, _WIDE_GAP_WEIGHT = 5.5, 1.6
 _DOUBTFUL_SHARES, _TRUSTS = (0.01, 0.03), (1.5, 1.0)
+_STROKE_INK, _UNLIKE_SPACE = 0.5, 3.0
 _VEILED_SPACE, _CLEAN_CUT = 2.0, 3.5
 _STRAY_COST, _FREE_DASH = 1.5, 4.0
 _BEAM, _MOST_ARCS = 15.0, 150
@@ -29,6 +30,8 @@ _LETTER_WIDTH, _BREAK_COST = 14, 1.2
 _IN_PARTS = ('"', "%", alphabet.OPENING_DOUBLE, alphabet.CLOSING_DOUBLE, alphabet.STRAY)
 _WHOLE = [number for symbol, number in NUMBER.items() if symbol not in _IN_PARTS]
 _LETTERS = len(string.ascii_letters)
+_FIGURES = np.array([2 * each.isdigit() + (each in [*".,:$%()"]) for each in alphabet.SYMBOLS])
+_FIGURE_GAP, _FIGURE_ROOM = 3.0, 2.0
 _TEXTS = (*alphabet.CHARACTERS, "", " ")
 
 
@@ -45,6 +48,7 @@ class Lattice(NamedTuple):
     """`arcs[i]` leave the line's cut `start + i`. `rest[i]` is the least cost from there on.
 
     `space[i]` and `no_space[i]` are the costs of taking the gap at that cut for a space or not.
+    `tight[i]` says that the gap is as narrow as between letters, and that no stroke crosses it.
     """
 
     start: int
@@ -52,6 +56,7 @@ class Lattice(NamedTuple):
     rest: list[float]
     space: list[float]
     no_space: list[float]
+    tight: list[bool]
 
 
 class Spacing(NamedTuple):
@@ -91,6 +96,7 @@ def lattices(line: Matches, spacing: Spacing, trust: float) -> Iterator[Lattice]
     veiled = np.minimum(veiled, np.interp(doubt, (0.3, 1.5), (9, 4)))
     space = np.minimum(space, _VEILED_SPACE + veiled + _CLEAN_CUT * (line.gaps > 0))
     space[breaks] = no_space[breaks] = 0
+    tight = (odds < -_UNLIKE_SPACE) & (line.severed < _STROKE_INK)
     excess = (before[line.first] + after[line.last] - after[0])[:, None] + costs
     pieces, symbols = np.nonzero(excess < _BEAM)
     order = np.argsort(excess[pieces, symbols], kind="stable")
@@ -106,7 +112,8 @@ def lattices(line: Matches, spacing: Spacing, trust: float) -> Iterator[Lattice]
     for start, end in pairwise(breaks):
         own = slice(start, end + 1)
         rest = (after[own] - after[end]).tolist()
-        yield Lattice(start, arcs[start:end], rest, space[own].tolist(), no_space[own].tolist())
+        gaps = (each[own].tolist() for each in (space, no_space, tight))
+        yield Lattice(start, arcs[start:end], rest, *gaps)
 
 
 def _costs(line: Matches, spacing: Spacing) -> Floats:
@@ -154,12 +161,22 @@ def _least_costs(line: Matches, costs: Floats) -> tuple[Floats, Floats]:
 
 def plain_reading(lattice: Lattice) -> str:
     """Return what the characters alone say."""
-    text, at = "", 0
+    return plain_words(lattice)[0]
+
+
+def plain_words(lattice: Lattice) -> tuple[str, tuple[int, ...]]:
+    """Return that text, and the line's cuts at which it has spaces."""
+    text, spaces, at, parted = "", [], 0, False
     while at < len(lattice.arcs):
         arc = lattice.arcs[at][0]
-        text += " " * (lattice.space[at] < lattice.no_space[at]) + arc.text
+        parted |= lattice.space[at] < lattice.no_space[at] or arc.text == " "
+        if arc.text.strip():
+            if parted and text:
+                text += " "
+                spaces.append(lattice.start + at)
+            text, parted = text + arc.text, False
         at = arc.end
-    return " ".join(text.split())
+    return text, tuple(spaces)
 
 
 def is_text(line: Matches) -> bool:
@@ -167,6 +184,28 @@ def is_text(line: Matches) -> bool:
     pieces = plain_pieces(line)
     plain = (line.symbols[pieces] < _LETTERS + len(string.digits)) & (line.costs[pieces] < 1.2)
     return bool(np.average(plain.any(1), weights=line.widths[pieces]) > _LEAST_LEGIBLE)
+
+
+def legibility(lines: list[Matches]) -> float:
+    """Return the mean chance that the best reading of a piece is right, and a letter or digit."""
+    chances, widths = [], []
+    for line in lines:
+        pieces = plain_pieces(line)
+        plain = line.symbols[pieces] < _LETTERS + len(string.digits)
+        chances.append((plain * np.exp(-line.costs[pieces])).max(1))
+        widths.append(line.widths[pieces])
+    return float(np.average(np.concatenate(chances), weights=np.concatenate(widths)))
+
+
+def with_close_figures(line: Matches) -> Matches:
+    """Digits all take the same room, so they stand further apart than letters. Allow for that."""
+    pieces = np.array(plain_pieces(line))
+    best = line.symbols[pieces, line.costs[pieces].argmin(1)]
+    before, after = np.zeros((2, len(line.gaps)), int)
+    before[line.last[pieces]] = after[line.first[pieces]] = _FIGURES[best]
+    inside = (before + after > 2) & (line.gaps > _FIGURE_GAP)
+    gaps = np.where(inside, np.maximum(line.gaps - _FIGURE_ROOM, _FIGURE_GAP), line.gaps)
+    return line._replace(gaps=gaps)
 
 
 def trust_in_image(lines: list[Matches]) -> float:

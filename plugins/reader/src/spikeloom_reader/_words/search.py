@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from spikeloom_reader._words.grammar import START, Grammar, Kind, State
-from spikeloom_reader._words.lattice import Lattice, plain_reading
+from spikeloom_reader._words.lattice import Lattice, plain_words
 
 _KEPT, _SCOUTS = 24, 4
 _MARGIN = 12.0
@@ -137,4 +137,5 @@ def _extended(
 
 def _fallback(lattice: Lattice) -> Reading:
     """Where no reading survives, the characters stand as they are."""
-    return Reading(lattice.rest[0], lattice.rest[0], plain_reading(lattice).replace(" ", ""))
+    text, spaces = plain_words(lattice)
+    return Reading(lattice.rest[0], lattice.rest[0], text, spaces=spaces)
