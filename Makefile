@@ -12,8 +12,9 @@ SANITIZED := $(CURDIR)/build/sanitized
 demo: $(INSTALLED)
 	$(BIN)/spikeloom demo
 
+# Each core has a worker, so BLAS gets no threads of its own.
 test: $(INSTALLED)
-	$(BIN)/pytest -n auto
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -49,10 +50,13 @@ clean:
 	rm -rf $(VENV) $(PEERS) build plugins/*/build $(shell find sdk plugins -name '*.so')
 
 # An editable install does not recompile by itself, so the stamp depends on the kernels' sources.
+# The core and the plugins compile side by side. Naming the plugins then fetches only what they need.
 $(INSTALLED): pyproject.toml setup.py $(PLUGINS:%=%/pyproject.toml) $(KERNELS)
-	@echo "Installing into $(VENV) and compiling the kernels; the first time takes a minute or two."
+	@echo "Installing into $(VENV) and compiling the kernels; the first time takes about two minutes."
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet -e '.[dev]' $(PLUGINS:%=-e ./%)
+	$(BIN)/pip install --quiet --no-deps $(PLUGINS:%=-e ./%) & plugins=$$!; \
+		$(BIN)/pip install --quiet -e '.[dev]'; core=$$?; wait $$plugins && exit $$core
+	$(BIN)/pip install --quiet $(subst _,-,$(PLUGINS:plugins/%=spikeloom-%))
 	touch $@
 
 -include benchmarks/targets.mk

@@ -27,6 +27,7 @@ def ranks(program, tmp_path):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
+            errors="replace",  # The launcher may add stray bytes when a rank fails.
             cwd=tmp_path,
             env={**os.environ, "UCX_TLS": "self,sm", **environment},
         ) as job:

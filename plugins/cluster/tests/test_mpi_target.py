@@ -135,7 +135,8 @@ sl.compile(sl.Circuit(), "mpi")
 tracemalloc.start()
 machine = sl.compile(sl.load("net.loom", lazy=True), "mpi")
 peak = tracemalloc.get_traced_memory()[1]
-print(peak, machine.cost.resources["synapse_bytes_on_the_fullest_rank"])
+held = machine.cost.resources["synapse_bytes_on_the_fullest_rank"]
+print(f"{peak} {held}\\n", end="")  # One write, so that the ranks' lines stay apart.
 """
     alone, shared = (
         np.loadtxt(ranks(n, script=script).stdout.splitlines(), ndmin=2) for n in (1, 4)

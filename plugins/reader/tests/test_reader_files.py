@@ -12,6 +12,7 @@ import tifffile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image, ImageOps
+from threadpoolctl import threadpool_limits
 
 import spikeloom as sl
 from spikeloom_cluster import Server, map_pipeline, read_configurations
@@ -176,7 +177,8 @@ def test_mpi_prints_what_one_process_prints(command, program, knowledge_file, st
     options = "--knowledge", str(knowledge_file)
     _, alone, _ = command("read", *names, *options)
     assert alone.split() == story.split()
-    assert command("read", names[0], *options, "--profile", "stages.csv")[:2] == (0, "")
+    with threadpool_limits(1):  # Otherwise a stage may keep more cores busy than the server has.
+        assert command("read", names[0], *options, "--profile", "stages.csv")[:2] == (0, "")
     plan = map_pipeline(
         read_configurations("stages.csv"), [Server("localhost", 1)], method="shared"
     )
