@@ -109,7 +109,7 @@ def try_oldest(known, folder):
         f"{name}=={'.'.join(map(str, (*bound, 0)[: max(2, len(bound))]))}.*"
         for name, bound in bounds.items()
     ]
-    within = environment(folder, [*map(wheel_of, known), *pins, "matplotlib==3.8.*", "pandas"])
+    within = environment(folder, [*map(wheel_of, known), *pins, "onnxruntime", "pandas"])
     for page in sorted(ROOT.glob("docs/*.md")):
         within("python", "-m", "doctest", page)
 
