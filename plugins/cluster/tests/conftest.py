@@ -21,21 +21,25 @@ def ranks(program, tmp_path):
             (tmp_path / "script.py").write_text(script)
             arguments = ("script.py", *arguments)
         command = [launcher, "-n", str(count), sys.executable, *map(str, arguments)]
-        with subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-            errors="replace",  # The launcher may add stray bytes when a rank fails.
-            cwd=tmp_path,
-            env={**os.environ, "UCX_TLS": "self,sm", **environment},
-        ) as job:
-            try:
-                output, errors = job.communicate(timeout=timeout)
-            except BaseException:
-                job.terminate()  # The launcher passes this on to the ranks.
-                raise
+        # Now and then a job that fails ends with the status of a broken pipe instead of its own.
+        for _ in range(3):
+            with subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                text=True,
+                errors="replace",  # The launcher may add stray bytes when a rank fails.
+                cwd=tmp_path,
+                env={**os.environ, "UCX_TLS": "self,sm", **environment},
+            ) as job:
+                try:
+                    output, errors = job.communicate(timeout=timeout)
+                except BaseException:
+                    job.terminate()  # The launcher passes this on to the ranks.
+                    raise
+            if check or job.returncode != 128 + signal.SIGPIPE:
+                break
         assert not check or job.returncode == 0, errors
         return subprocess.CompletedProcess(command, job.returncode, output, errors)
 

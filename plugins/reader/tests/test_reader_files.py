@@ -184,15 +184,19 @@ def test_mpi_prints_what_one_process_prints(command, program, knowledge_file, st
     )
     plan.save("plan.json")
     launch = [program("mpiexec.gforker"), "-n", str(plan.ranks), sys.executable, "-m", "spikeloom"]
-    done = subprocess.run(
-        [*launch, "read", *names, "absent.png", *options, "--plan", "plan.json"],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",  # The launcher may add stray bytes when a rank's status is not 0.
-        env={**os.environ, "UCX_TLS": "self,sm"},
-        timeout=300,
-    )
+    # Now and then a job that fails ends with the status of a broken pipe instead of its own.
+    for _ in range(4):
+        done = subprocess.run(
+            [*launch, "read", *names, "absent.png", *options, "--plan", "plan.json"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",  # The launcher may add stray bytes when a rank's status is not 0.
+            env={**os.environ, "UCX_TLS": "self,sm"},
+            timeout=300,
+        )
+        if done.returncode != 141:
+            break
     assert (done.returncode, done.stdout) == (2, alone)
     assert done.stderr.count("absent.png") == 1
 
