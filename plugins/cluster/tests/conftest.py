@@ -38,7 +38,7 @@ def ranks(program, tmp_path):
                 except BaseException:
                     job.terminate()  # The launcher passes this on to the ranks.
                     raise
-            if check or job.returncode != 128 + signal.SIGPIPE:
+            if check or job.returncode != 141:
                 break
         assert not check or job.returncode == 0, errors
         return subprocess.CompletedProcess(command, job.returncode, output, errors)
