@@ -18,9 +18,10 @@ from spikeloom.cli._main import parser_of
 from spikeloom.core import hooks
 
 RECORD = Path(__file__).with_name("interface.txt")
+_SUBMODULES = "arguments", "cli", "display", "files", "kernels", "plots", "testing"
 MODULES = [
     "spikeloom",
-    *(f"spikeloom.{name}" for name in ("cli", "files", "kernels", "plots", "testing")),
+    *(f"spikeloom.{name}" for name in _SUBMODULES),
     *sorted(path.parent.name for path in RECORD.parents[1].glob("plugins/*/src/*/__init__.py")),
 ]
 _DUNDERS = ("__call__", "__getitem__", "__iter__", "__len__", "__enter__")

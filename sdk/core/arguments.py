@@ -1,15 +1,18 @@
 """Turns what users pass into checked numbers and arrays. Nothing is rounded or clipped."""
 
+import math
+from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spikeloom.core.errors import InputError
+from spikeloom.core.errors import InputError, unknown_name
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Choice = TypeVar("Choice")
 
 # A tick plus a delay must fit in int64, and neuron ids in int32.
 MAX_TICK = 2**62 - 1
@@ -28,10 +31,58 @@ def whole_number(value: object, what: str, low: int = 0, high: int = MAX_TICK) -
     ):
         number = int(value)  # type: ignore[call-overload]
     else:
-        raise InputError(f"{what} must be a whole number, not {value!r}.")
+        raise InputError(f"{what} must be a whole number, not {value!r:.40}.")
     if not low <= number <= high:
-        raise InputError(f"{what} must be {_bound(number < low, low, high)}, not {number}.")
+        raise InputError(f"{what} must be {_bound(number < low, low, high)}, not {brief(number)}.")
     return number
+
+
+def real_number(
+    value: object,
+    what: str,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    infinite: bool = False,
+) -> float:
+    """Return `value` as a float from `low` to `high`, which is finite unless `infinite`."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{what} must be a number, not {value!r:.40}.")
+    try:
+        number = float(value)
+    except OverflowError:
+        raise InputError(f"{what} must be a finite number, not {brief(value)}.") from None
+    if math.isnan(number) or (math.isinf(number) and not infinite):
+        raise InputError(f"{what} must be a finite number, not {first_of(np.array(number), 1)}.")
+    if not low <= number <= high:
+        raise InputError(f"{what} must be {_bound(number < low, low, high)}, not {number:.15g}.")
+    return number
+
+
+def positive_number(
+    value: object, what: str, high: float = math.inf, *, infinite: bool = False
+) -> float:
+    """Return `value` as a float above 0 and at most `high`."""
+    number = real_number(value, what, high=high, infinite=infinite)
+    if number <= 0:
+        raise InputError(f"{what} must be above 0, not {number:.15g}.")
+    return number
+
+
+def flag(value: object, what: str) -> bool:
+    """Return `value` if it is True or False. Text such as "no" would otherwise count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{what} must be True or False, not {brief(value)}.")
+    return bool(value)
+
+
+def one_of(value: Choice, kind: str, known: Collection[object]) -> Choice:
+    """Return `value` if it is among the `known` names or whole numbers. Else offer the nearest."""
+    if isinstance(value, bool) or not isinstance(value, str | Integral) or value not in known:
+        raise unknown_name(kind, value, known)
+    return value
 
 
 def numbers(values: ArrayLike, what: str) -> NDArray[Any]:

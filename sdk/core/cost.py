@@ -1,5 +1,6 @@
 """What a run takes on its target."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Integral
@@ -86,7 +87,7 @@ class Cost:
 
     def __str__(self) -> str:
         figures = self.figures()
-        parts = [f"{v:,} {k.replace('_', ' ')}" for k, v in figures.items() if k not in _UNITS]
+        parts = [_amount(k, v) for k, v in figures.items() if k not in _UNITS]
         parts += [f"{k} {with_prefix(figures[k], u)}" for k, u in _UNITS.items() if k in figures]
         return f"{', '.join(parts)}\n{self.source}"
 
@@ -106,6 +107,14 @@ def _brick_totals(runs: list[Cost], *, same_machine: bool) -> dict[str, BrickCos
         fired = None if spikes is None or own.spikes is None else spikes + own.spikes
         bricks[name] = BrickCost(*sizes, fired)
     return bricks
+
+
+def _amount(name: str, value: float) -> str:
+    """Figures are named in the plural, as in "cores" or "synapses_between_ranks"."""
+    words = name.replace("_", " ")
+    if value == 1 and isinstance(value, Integral):
+        words = re.sub(r"(?<=[a-z]{2}[a-rt-z])s\b", "", words, count=1)
+    return f"{value:,} {words}"
 
 
 def shown(name: str, value: float) -> str:

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 Rows = Sequence[Sequence[str]]
 _PREFIXES = "fpnµm kMG"
@@ -21,17 +21,36 @@ def with_prefix(value: float, unit: str) -> str:
     return f"{rounded / 1000.0**power:.3g} {_PREFIXES[power + 5].strip()}{unit}"
 
 
-def text_table(rows: Rows) -> str:
-    """The first column is aligned on the left, and the others on the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    """Return a number and its noun, whose `plural` ends in s unless it is given.
+
+    >>> counted(1, "core"), counted(4096, "core"), counted(2, "batch", "batches")
+    ('1 core', '4,096 cores', '2 batches')
+    """
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def text_table(rows: Iterable[Iterable[object]], *, left: int = 1) -> str:
+    """Return rows in columns: the first `left` are aligned on the left, the others on the right.
+
+    A cell cannot break a line or steer the terminal.
+    """
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-        for row in rows
+        "  ".join(
+            [*map(str.ljust, row[:left], widths), *map(str.rjust, row[left:], widths[left:])]
+        ).rstrip()
+        for row in cells
     )
 
 
+def printable(value: object) -> str:
+    return "".join(each if each.isprintable() else " " for each in str(value))
+
+
 def html_table(caption: str, rows: Rows, notes: Sequence[str] = ()) -> str:
-    """The first row is the header."""
+    """Return a table for `_repr_html_`. The first row is the header, and 40 more are shown."""
 
     def line(tag: str, row: Sequence[str]) -> str:
         return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in row)}</tr>"

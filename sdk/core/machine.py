@@ -18,6 +18,7 @@ from spikeloom.core.circuit import Circuit, checked_changes
 from spikeloom.core.cost import Cost, Sizes
 from spikeloom.core.disk import PathLike, write_export
 from spikeloom.core.errors import InputError, UnsupportedError, warn
+from spikeloom.core.exclusion import OneAtATime
 from spikeloom.core.inbox import EMPTY_INBOX
 from spikeloom.core.snapshot import Origin, Snapshot, fingerprint, settings_checksum
 from spikeloom.core.spikes import (
@@ -81,7 +82,7 @@ class Machine:
         self._policies, self._learning = circuit.policies, _learning_rows(circuit)
         self._fingerprint = fingerprint(circuit) if "snapshots" in target.features else 0
         self._rules = circuit._unread.rules if circuit._unread else circuit.synapses.rule.values
-        self._inbox = EMPTY_INBOX
+        self._inbox, self._alone = EMPTY_INBOX, OneAtATime()
         self._changes: dict[str, Floats] = {}  # What `set` did, by parameter; NaN where nothing.
 
     @property
@@ -130,8 +131,9 @@ class Machine:
 
     def reset(self) -> None:
         """Become a fresh machine: at tick 0, with nothing in flight, learned or set."""
-        self._changes = {}
-        self._rewind()
+        with self._alone:
+            self._backend.reset()
+            self._inbox, self._changes = EMPTY_INBOX, {}
 
     def run_batch(
         self, ticks: int, *, spikes: Iterable[SpikesLike | None], record: Record = None
@@ -148,13 +150,15 @@ class Machine:
     def potentials(self) -> Floats:
         """Each neuron's potential now."""
         self._require("potentials")
-        return self._backend.potentials()
+        with self._alone:
+            return self._backend.potentials()
 
     @property
     def weights(self) -> Floats:
         """The weights now of the synapses that learn, which are `circuit.synapses.learning()`."""
         self._require("learning")
-        return self._backend.weights()
+        with self._alone:
+            return self._backend.weights()
 
     def set(self, neurons: ArrayLike, **parameters: ArrayLike) -> None:
         """Change some neurons' parameters, or their `potential`, until the next reset.
@@ -164,7 +168,8 @@ class Machine:
         for feature in sorted(features_to_set(parameters)):
             self._require(feature)
         ids, changes = checked_changes(self._outline, neurons, parameters)
-        self._backend.set(ids, changes)
+        with self._alone:
+            self._backend.set(ids, changes)
         for name in changes.keys() - {"potential"}:
             if name not in self._changes:
                 self._changes[name] = np.full(self._outline.neuron_count, np.nan)
@@ -173,7 +178,8 @@ class Machine:
     def snapshot(self) -> Snapshot:
         """Return the whole state, spikes in flight included."""
         self._require("snapshots")
-        state, changes = self._backend.snapshot(), copy.deepcopy(self._changes)
+        with self._alone:
+            state, changes = self._backend.snapshot(), copy.deepcopy(self._changes)
         return Snapshot(self.tick, self._origin, state, self._inbox, changes)
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -182,13 +188,15 @@ class Machine:
         if not isinstance(snapshot, Snapshot):
             raise InputError("restore takes what snapshot() or load_snapshot(path) returned.")
         self._origin.require(snapshot._origin)
-        self._backend.restore(snapshot._state)
+        with self._alone:
+            self._backend.restore(snapshot._state)
         self._inbox, self._changes = snapshot._inbox, copy.deepcopy(dict(snapshot._changes))
 
     def learned_circuit(self) -> Circuit:
         """Return the circuit with its weights as they are now. Its `frozen()` learns no more."""
         self._require("learning")
-        return self._backend.learned_circuit()
+        with self._alone:
+            return self._backend.learned_circuit()
 
     def export(
         self, directory: PathLike, *, ticks: int | None = None, spikes: SpikesLike | None = None
@@ -205,7 +213,9 @@ class Machine:
             needed = int(forced.ticks.max(initial=-1)) + 1
             length = whole_number(ticks, "ticks, to cover the input spikes,", needed)
             job = Job(length, forced, record=self._recorded(None))
-        return write_export(directory, self._backend.export(job))
+        with self._alone:
+            files = self._backend.export(job)
+        return write_export(directory, files)
 
     def __repr__(self) -> str:
         return f"<Machine on {self.target.name} at tick {self.tick}>"
@@ -217,11 +227,12 @@ class Machine:
 
     def _rewind(self) -> None:
         """Go back to tick 0, and keep the parameters as they were set."""
-        self._backend.reset()
-        self._inbox = EMPTY_INBOX
-        for name, values in self._changes.items():
-            ids = np.flatnonzero(~np.isnan(values))
-            self._backend.set(ids, {name: values[ids]})
+        with self._alone:
+            self._backend.reset()
+            self._inbox = EMPTY_INBOX
+            for name, values in self._changes.items():
+                ids = np.flatnonzero(~np.isnan(values))
+                self._backend.set(ids, {name: values[ids]})
 
     def _finished(self, run: Run) -> Run:
         """Return a run that none will follow, which then no longer holds on to this machine."""
@@ -259,16 +270,20 @@ class Machine:
         job = Job(
             ticks, *inbox.before(now + ticks), record, progress, stop_when_quiet, stop_after, probe
         )
-        try:
-            if self._policies or probe:
-                return advance_in_stages(self._backend, job, self._policies)
-            return self._backend.advance(job)
-        finally:
-            self._inbox = inbox.left_at(self._backend.tick)
+        with self._alone:
+            try:
+                if self._policies or probe:
+                    return advance_in_stages(self._backend, job, self._policies)
+                return self._backend.advance(job)
+            finally:
+                self._inbox = inbox.left_at(self._backend.tick)
 
     def _quiet(self) -> bool:
         """Whether it is certain that nothing will fire again without more input."""
-        return self._inbox.last_tick < 0 and not self._policy_pending() and self._backend.quiet()
+        if self._inbox.last_tick >= 0 or self._policy_pending():
+            return False
+        with self._alone:
+            return self._backend.quiet()
 
     def _policy_pending(self) -> bool:
         return any(policy.trigger.next(self.tick) is not None for policy in self._policies)
@@ -306,7 +321,7 @@ class Machine:
     def _twin(self) -> Machine:
         self._require("batches")
         twin = copy.copy(self)
-        twin._backend = self._backend.twin()
+        twin._backend, twin._alone = self._backend.twin(), OneAtATime()
         return twin
 
     def _require(self, feature: Feature) -> None:

@@ -65,6 +65,7 @@ class Job(NamedTuple):
 class Backend(ABC):
     """A circuit loaded on a target. Users reach it through a Machine, which checks their input.
 
+    It lets one thread in at a time, except to `tick`, `counts`, `spike_counts`, `cost` and `twin`.
     The methods after `cost` are optional: write those of the `features` that the target declares.
     """
 

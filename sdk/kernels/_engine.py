@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import os
-import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -23,7 +22,8 @@ from spikeloom.core.arguments import (
     whole_numbers,
 )
 from spikeloom.core.circuit import Circuit, check_ports, checked_changes
-from spikeloom.core.errors import CapacityError, DivergenceError, InputError, UnsupportedError
+from spikeloom.core.errors import DivergenceError, InputError, UnsupportedError
+from spikeloom.core.exclusion import RECORD_LESS, OneAtATime
 from spikeloom.core.memory import require_memory
 from spikeloom.core.registry import installed
 from spikeloom.core.simd import level_number
@@ -39,28 +39,11 @@ from spikeloom.kernels._neurons import OwnedNeurons, find, within
 _PROCESSORS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 RECORDED, AWAITED = 1, 2
 _InStep = tuple[compiled.Lockstep, int, NDArray[np.uint8]]
-_RECORD_LESS = "Record fewer neurons with record=, or run fewer ticks at a time."
 _FAULTS = {  # By their numbers in engine/part.h.
     1: "The potential of {} overflowed on tick {}. Weaken its input, or give it a decay.",
     2: "The rate of {} overflowed on tick {}. Weaken its input, or map its range with map_height.",
     3: "The intrinsic weight of {} diverged on tick {}. Lower its intrinsic_rate.",
 }
-
-
-class _OneAtATime:
-    """The kernel releases the GIL, so a second thread could otherwise walk into a run."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-
-    def __enter__(self) -> None:
-        if not self._lock.acquire(blocking=False):
-            raise UnsupportedError("This machine is running. Give each thread its own machine.")
-
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        self._lock.release()
-        if kind is MemoryError:
-            raise CapacityError(f"Memory ran out; reset the machine. {_RECORD_LESS}") from None
 
 
 class Engine(Backend):
@@ -260,7 +243,7 @@ class Engine(Backend):
 
     def _start(self, circuit: Circuit | None) -> None:
         """Make a new kernel. Given the circuit, wire it anew; otherwise share the wiring."""
-        self._alone = _OneAtATime()
+        self._alone = OneAtATime()
         with self._alone:
             rows, places = self._wire(circuit) if circuit else (np.empty(0, np.int64), None)
             self._kernel = compiled.Engine(
@@ -397,7 +380,7 @@ def _reporter(
     def report(tick: int, bytes_held: int) -> None:
         between_ticks()
         # As much again must be free, for the buffers to grow.
-        require_memory(bytes_held, f"Going on from tick {tick:,} with these spikes", _RECORD_LESS)
+        require_memory(bytes_held, f"Going on from tick {tick:,} with these spikes", RECORD_LESS)
         if progress:
             progress(tick)
 

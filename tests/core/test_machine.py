@@ -184,3 +184,34 @@ def test_a_compiled_program_can_be_set_reset_costed_and_exported(tmp_path):
     assert machine.run({"x": 1})["y"] == 1
     machine.export(tmp_path, {"x": 2})
     assert (tmp_path / "input.csv").read_text() == "tick,neuron\n0,1\n"
+
+
+def test_a_running_machine_refuses_other_calls_whatever_its_backend(chain):
+    class Unguarded(sl.Backend):
+        tick = 0
+
+        def advance(self, job):
+            job.progress(self.tick)
+            return sl.Spikes.joined([])
+
+        def reset(self): ...
+
+        def quiet(self):
+            return True
+
+        def counts(self):
+            return {"spikes": 0, "synaptic_events": 0}
+
+    class Careless(sl.Target):
+        name = "careless"
+
+        def check(self, circuit):
+            return sl.Fit("exact")
+
+        def load(self, circuit, *, seed, threads):
+            return Unguarded()
+
+    machine = sl.compile(chain, Careless())
+    with pytest.raises(sl.UnsupportedError, match="is running"):
+        machine.run(1, progress=lambda _: machine.reset())
+    assert machine.run(1, progress=lambda _: None).spikes.ticks.size == 0

@@ -90,7 +90,7 @@ def test_a_run_resumed_on_other_numbers_of_ranks_prints_the_unbroken_runs_bytes(
     for count, *more in stages:
         done = ranks(count, *RUN, "--snapshot", "state", "--ticks", *more)
         printed += done.stdout.removeprefix(header)
-        assert done.stderr.count("Counted on mpi") == done.stderr.count(f"{count} ranks") == 1
+        assert done.stderr.count("Counted on mpi") == done.stderr.count(f", {count} rank") == 1
     assert printed == expected
     learned, wanted = (sl.load(tmp_path / f"{name}.loom") for name in ("learned", "expected"))
     assert learned.synapses.weight.tobytes() == wanted.synapses.weight.tobytes()
