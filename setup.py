@@ -44,6 +44,7 @@ extensions = [
 setup(
     package_dir={"spikeloom": "sdk"},
     packages=["spikeloom", *(f"spikeloom.{name}" for name in find_packages("sdk"))],
+    py_modules=["_spikeloom_start"],
     include_package_data=False,
     package_data={"": ["py.typed", "*.pyi", "include/*.h", "include/*/*.h"]},
     ext_modules=cythonize(extensions, build_dir="build/cython", language_level=3),

@@ -2,8 +2,17 @@
 
 from spikeloom.comparing._comparison import Comparison, Trial
 from spikeloom.comparing._trials import compare
-from spikeloom.core.brick import Brick, Converter, Delayed, Dimensions, Layout, LocalCircuit
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.circuits.models import (
+    LearningRule,
+    NeuronModel,
+    NeuronTick,
+    Parameter,
+    SynapseTick,
+)
+from spikeloom.core.circuits.policies import Policy, Trigger
+from spikeloom.core.circuits.shares import Share
+from spikeloom.core.circuits.terminal import Terminal
 from spikeloom.core.codings import (
     Alarm,
     Binary,
@@ -16,7 +25,6 @@ from spikeloom.core.codings import (
     Rate,
     Serial,
 )
-from spikeloom.core.cost import BrickCost, Cost
 from spikeloom.core.errors import (
     ApproximationWarning,
     CapacityError,
@@ -35,20 +43,25 @@ from spikeloom.core.errors import (
 )
 from spikeloom.core.extensions import Command, FileFormat
 from spikeloom.core.hooks import hookimpl
-from spikeloom.core.machine import Machine, Run
-from spikeloom.core.memory import require_memory
-from spikeloom.core.models import LearningRule, NeuronModel, NeuronTick, Parameter, SynapseTick
-from spikeloom.core.policies import Policy, Trigger
-from spikeloom.core.program import Port, Ports, Program
-from spikeloom.core.program_machine import ProgramMachine, Result
+from spikeloom.core.machines.machine import Machine, Run
+from spikeloom.core.machines.program_machine import ProgramMachine, Result
+from spikeloom.core.machines.running import check, compile, run, simulate
+from spikeloom.core.machines.snapshot import Snapshot
+from spikeloom.core.programs.brick import (
+    Brick,
+    Converter,
+    Delayed,
+    Dimensions,
+    Layout,
+    LocalCircuit,
+)
+from spikeloom.core.programs.program import Port, Ports, Program
 from spikeloom.core.registry import installed
-from spikeloom.core.running import check, compile, run, simulate
-from spikeloom.core.shares import Share
-from spikeloom.core.snapshot import Snapshot
 from spikeloom.core.spikes import Currents, Spikes
-from spikeloom.core.target import Backend, Fit, Job, Target, target
-from spikeloom.core.terminal import Terminal
-from spikeloom.core.watching import Probe, Traces, Watch
+from spikeloom.core.support.memory import require_memory
+from spikeloom.core.targets.cost import BrickCost, Cost
+from spikeloom.core.targets.target import Backend, Fit, Job, Target, target
+from spikeloom.core.targets.watching import Probe, Traces, Watch
 from spikeloom.files._circuits import load, save
 from spikeloom.files._snapshots import load_snapshot
 from spikeloom.plots import plot_raster

@@ -1,5 +1,6 @@
 """What spikeloom itself supplies, through the same hooks as any plugin."""
 
+from spikeloom.core.circuits.models import LIF, LearningRule, NeuronModel
 from spikeloom.core.codings import (
     Alarm,
     Binary,
@@ -13,7 +14,6 @@ from spikeloom.core.codings import (
 )
 from spikeloom.core.extensions import Command, FileFormat
 from spikeloom.core.hooks import hookimpl
-from spikeloom.core.models import LIF, LearningRule, NeuronModel
 from spikeloom.kernels._models import MODELS, RULES
 
 

@@ -9,7 +9,7 @@ Traceback (most recent call last):
 spikeloom.core.errors.InputError: A chance must be at most 1, not 1.5 (at index 1).
 """
 
-from spikeloom.core.arguments import (
+from spikeloom.core.support.arguments import (
     flag,
     one_of,
     positive_number,

@@ -1,5 +1,5 @@
 """Figures and tables for a terminal or a notebook, so that those of plugins look alike."""
 
-from spikeloom.core.display import counted, html_table, text_table, with_prefix
+from spikeloom.core.support.display import counted, html_table, text_table, with_prefix
 
 __all__ = ["counted", "html_table", "text_table", "with_prefix"]

@@ -13,8 +13,8 @@ from spikeloom.cli._options import (
     format_options,
 )
 from spikeloom.cli._run import RUN
-from spikeloom.core import running
 from spikeloom.core.extensions import Command
+from spikeloom.core.machines import running
 from spikeloom.core.registry import installed
 from spikeloom.files._circuits import load
 

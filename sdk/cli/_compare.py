@@ -14,11 +14,11 @@ from spikeloom.cli._options import (
 )
 from spikeloom.cli._progress import progress_line
 from spikeloom.comparing._trials import compare
-from spikeloom.core.disk import require_writable
 from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import Command
 from spikeloom.core.registry import installed
-from spikeloom.core.target import Target, target
+from spikeloom.core.support.disk import require_writable
+from spikeloom.core.targets.target import Target, target
 from spikeloom.files import write_table
 from spikeloom.files._circuits import load
 from spikeloom.plots import picture_format

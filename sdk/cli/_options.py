@@ -9,11 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError
 from spikeloom.core.registry import installed
 from spikeloom.core.spikes import SpikesLike
-from spikeloom.core.target import Target, as_target, target
+from spikeloom.core.targets.target import Target, as_target, target
 from spikeloom.files import read_spikes
 
 _FORMAT = "format option "

@@ -15,14 +15,14 @@ from spikeloom.cli._options import (
     format_options,
 )
 from spikeloom.cli._progress import progress_line
-from spikeloom.core import running
-from spikeloom.core.arguments import Ints, neuron_ids
-from spikeloom.core.choosing import chosen_neurons
-from spikeloom.core.circuit import Circuit
-from spikeloom.core.disk import require_writable
+from spikeloom.core.circuits.choosing import chosen_neurons
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import Command
-from spikeloom.core.watching import Watch
+from spikeloom.core.machines import running
+from spikeloom.core.support.arguments import Ints, neuron_ids
+from spikeloom.core.support.disk import require_writable
+from spikeloom.core.targets.watching import Watch
 from spikeloom.files import write_spikes, write_traces
 from spikeloom.files._circuits import load, save, writable_format
 from spikeloom.files._snapshots import load_snapshot

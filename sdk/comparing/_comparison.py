@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from spikeloom.core.cost import Cost, estimates, shown
-from spikeloom.core.disk import PathLike
-from spikeloom.core.display import html_table, text_table, with_prefix
 from spikeloom.core.errors import unknown_name
-from spikeloom.core.machine import Run
-from spikeloom.core.program_machine import Result
-from spikeloom.core.target import Fit
+from spikeloom.core.machines.machine import Run
+from spikeloom.core.machines.program_machine import Result
+from spikeloom.core.support.disk import PathLike
+from spikeloom.core.support.display import html_table, text_table, with_prefix
+from spikeloom.core.targets.cost import Cost, estimates, shown
+from spikeloom.core.targets.target import Fit
 from spikeloom.plots._bars import Bar, plot_bars
 
 if TYPE_CHECKING:

@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeloom.comparing._comparison import Comparison, Trial
-from spikeloom.core import running
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError, SpikeloomError, SpikeloomWarning
-from spikeloom.core.machine import Run
-from spikeloom.core.program import Program
-from spikeloom.core.program_machine import Result
+from spikeloom.core.machines import running
+from spikeloom.core.machines.machine import Run
+from spikeloom.core.machines.program_machine import Result
+from spikeloom.core.programs.program import Program
 from spikeloom.core.registry import installed
 from spikeloom.core.spikes import Spikes, SpikesLike
-from spikeloom.core.target import Fit, Target, as_target
+from spikeloom.core.targets.target import Fit, Target, as_target
 
 _Runner = Callable[[Circuit, Target], Run | Result]
 

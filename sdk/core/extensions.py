@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from argparse import ArgumentParser, Namespace
 
-    from spikeloom.core.circuit import Circuit
+    from spikeloom.core.circuits.circuit import Circuit
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
-    from spikeloom.core.brick import Brick
+    from spikeloom.core.circuits.models import LearningRule, NeuronModel
     from spikeloom.core.codings import Coding
     from spikeloom.core.extensions import Command, FileFormat
-    from spikeloom.core.models import LearningRule, NeuronModel
-    from spikeloom.core.target import Target
+    from spikeloom.core.programs.brick import Brick
+    from spikeloom.core.targets.target import Target
 
 VERSIONS = (1,)
 hookimpl = pluggy.HookimplMarker("spikeloom")

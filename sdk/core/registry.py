@@ -16,11 +16,11 @@ from spikeloom.core.errors import PluginWarning, unknown_name, warn
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-    from spikeloom.core.brick import Brick
+    from spikeloom.core.circuits.models import LearningRule, NeuronModel
     from spikeloom.core.codings import Coding
     from spikeloom.core.extensions import Command, FileFormat
-    from spikeloom.core.models import LearningRule, NeuronModel
-    from spikeloom.core.target import Target
+    from spikeloom.core.programs.brick import Brick
+    from spikeloom.core.targets.target import Target
 
 _Item = TypeVar("_Item")
 
@@ -117,11 +117,7 @@ def _ask(plugin: object) -> list[tuple[str, str, Any]]:
     manager.register(plugin)
     manager.check_pending()
     return [
-        (
-            hook.removeprefix("spikeloom_"),
-            _brick_name(item) if "bricks" in hook else item.name,
-            item,
-        )
+        (hook.removeprefix("spikeloom_"), _name_of(item, hook), item)
         for hook in vars(hooks)
         if hook.startswith("spikeloom_")
         for answer in getattr(manager.hook, hook)()
@@ -129,15 +125,11 @@ def _ask(plugin: object) -> list[tuple[str, str, Any]]:
     ]
 
 
-def _brick_name(brick: type) -> str:
-    """The linker tries every converter, so a malformed one would stop unrelated programs."""
-    from spikeloom.core.brick import Converter, declared_inputs
-
-    if issubclass(brick, Converter):
-        if len(declared_inputs(brick)) != 1 or not isinstance(brick.gives, type):
-            raise TypeError(f"{brick.__name__} must have one input, and a class as `gives`")
-        brick()
-    return brick.__name__
+def _name_of(item: Any, hook: str) -> Any:
+    naming = "_registered_name" if hook == "spikeloom_bricks" else "name"
+    if not hasattr(item, naming):
+        raise TypeError(f"{hook} gave {item!r:.60}, which is not of the kind that it asks for")
+    return item.name if naming == "name" else item._registered_name()
 
 
 _loading = threading.RLock()

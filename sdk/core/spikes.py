@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spikeloom._kernels.engine import in_order
-from spikeloom.core.arguments import (
+from spikeloom.core.errors import InputError
+from spikeloom.core.support.arguments import (
     MAX_TICK,
     Floats,
     Ints,
@@ -16,7 +17,6 @@ from spikeloom.core.arguments import (
     real_numbers,
     whole_numbers,
 )
-from spikeloom.core.errors import InputError
 
 SpikesLike: TypeAlias = tuple[ArrayLike, ArrayLike]
 CurrentsLike: TypeAlias = tuple[ArrayLike, ArrayLike, ArrayLike] | NDArray[Any]

@@ -1,6 +1,6 @@
 """Reading and writing users' files."""
 
-from spikeloom.core.disk import replacing, require_writable
+from spikeloom.core.support.disk import replacing, require_writable
 from spikeloom.files._circuits import format_of
 from spikeloom.files._spike_tables import read_spikes, write_spikes
 from spikeloom.files._table_columns import Column

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from spikeloom.core.circuit import Circuit, check_ports
-from spikeloom.core.disk import PathLike, replacing
+from spikeloom.core.circuits.circuit import Circuit, check_ports
+from spikeloom.core.circuits.shares import Share
 from spikeloom.core.errors import FileError, InputError, unknown_name, warn
 from spikeloom.core.extensions import FileFormat
+from spikeloom.core.machines.snapshot import Snapshot
 from spikeloom.core.registry import installed
-from spikeloom.core.shares import Share
-from spikeloom.core.snapshot import Snapshot
+from spikeloom.core.support.disk import PathLike, replacing
 from spikeloom.files._loom import LOOM
 from spikeloom.files._snapshots import save_snapshot
 

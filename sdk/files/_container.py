@@ -13,9 +13,9 @@ from typing import Any, BinaryIO, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from spikeloom.core.circuits.tables import constant, frozen, is_constant
 from spikeloom.core.errors import FileError, InputError, UnknownNameError
-from spikeloom.core.memory import require_memory
-from spikeloom.core.tables import constant, frozen, is_constant
+from spikeloom.core.support.memory import require_memory
 
 PREAMBLE = struct.Struct("<8sIIQ")  # Magic, version, the header's CRC-32 and its size.
 _BLOCK = 2**20

@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom.core.arguments import MAX_NEURONS, whole_number
-from spikeloom.core.circuit import Circuit, check_ports
+from spikeloom.core.circuits.circuit import Circuit, check_ports
+from spikeloom.core.circuits.policies import Trigger
+from spikeloom.core.circuits.tables import Neurons, distinct, frozen
+from spikeloom.core.circuits.terminal import Terminal
 from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import FileFormat
-from spikeloom.core.memory import require_memory
-from spikeloom.core.policies import Trigger
 from spikeloom.core.registry import installed
-from spikeloom.core.snapshot import fingerprint
-from spikeloom.core.tables import Neurons, distinct, frozen
-from spikeloom.core.terminal import Terminal
+from spikeloom.core.support.arguments import MAX_NEURONS, whole_number
+from spikeloom.core.support.memory import require_memory
 from spikeloom.files._container import (
     Container,
     read_container,
@@ -44,7 +43,7 @@ def save_loom(circuit: Circuit, path: Path) -> None:
     fields: dict[str, Any] = {
         "neurons": len(neurons),
         "synapses": circuit.synapse_count,
-        "fingerprint": fingerprint(circuit),
+        "fingerprint": circuit._source.fingerprint(),
         "models": neurons.model.values,
         "parameters": list(neurons.parameters),
         "bricks": neurons.brick.values,

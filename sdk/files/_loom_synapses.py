@@ -1,6 +1,8 @@
 """A circuit file's synapses. They are stored by target, so that a share loads alone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
@@ -8,11 +10,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom.core.arguments import MAX_NEURONS, Ints, whole_number, whole_numbers
-from spikeloom.core.circuit import Circuit, checked_rule
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.circuits.columns import checked_rule
+from spikeloom.core.circuits.sources import InMemory
+from spikeloom.core.circuits.tables import Labels, Rule, Synapses, distinct
 from spikeloom.core.errors import FileError
-from spikeloom.core.memory import require_memory
-from spikeloom.core.tables import Labels, Rule, Synapses, distinct
+from spikeloom.core.support.arguments import MAX_NEURONS, Ints, whole_number, whole_numbers
+from spikeloom.core.support.memory import require_memory
 from spikeloom.files._container import Container, DamagedError, Kind, read_container
 
 CIRCUIT = Kind("circuit", b"\x89LOOM\r\n\x1a", 1)
@@ -37,14 +41,14 @@ def synapse_arrays(circuit: Circuit) -> dict[str, NDArray[Any]]:
 
 @dataclass(frozen=True, eq=False)
 class StoredSynapses:
-    """Synapses that are still in their file; see `spikeloom.core.tables.UnreadSynapses`."""
+    """Synapses that are still in their file; a `SynapseSource`."""
 
     path: Path
     header_crc: int
     outline: Circuit
     starts: Ints
     rules: tuple[Rule | None, ...]
-    fingerprint: int | None
+    stored_fingerprint: int | None
 
     @classmethod
     def found_in(cls, file: Container, path: Path, circuit: Circuit) -> Self:
@@ -56,13 +60,22 @@ class StoredSynapses:
         outline, mark = circuit.copy(synapses=False), file.fields.get("fingerprint")
         return cls(path, file.header_crc, outline, starts, rules, mark)
 
+    def fingerprint(self) -> int:
+        if self.stored_fingerprint is not None:
+            return self.stored_fingerprint
+        everything = self.read(np.ones(self.outline.neuron_count, bool))[0]
+        return InMemory(self.outline.neurons, everything).fingerprint()
+
     def fan_in(self) -> Ints:
         return np.diff(self.starts)
 
     def read(self, chosen: NDArray[np.bool_]) -> tuple[Synapses, NDArray[np.int32]]:
         return read_container(self.path, CIRCUIT, lambda file: self._read(file, chosen))
 
-    def learning(self) -> Ints:
+    def learning_later(self) -> Callable[[], Ints]:
+        return cache(self._learning)
+
+    def _learning(self) -> Ints:
         def read(file: Container) -> Ints:
             rule, row = (file.read(name, int(self.starts[-1])) for name in ("rule", "row"))
             return np.sort(row[np.array(list(map(bool, self.rules)))[rule]]).astype(np.int64)

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from spikeloom.core.arguments import MAX_NEURONS, MAX_SEED, whole_number
-from spikeloom.core.disk import PathLike, replacing
 from spikeloom.core.errors import UnsupportedError
-from spikeloom.core.inbox import EMPTY_INBOX
-from spikeloom.core.snapshot import Origin, Snapshot
+from spikeloom.core.machines.inbox import EMPTY_INBOX
+from spikeloom.core.machines.snapshot import Origin, Snapshot
+from spikeloom.core.support.arguments import MAX_NEURONS, MAX_SEED, whole_number
+from spikeloom.core.support.disk import PathLike, replacing
 from spikeloom.files._container import Container, Kind, can_hold, read_container, write_container
 
 _SNAPSHOT = Kind("snapshot", b"\x89SNAP\r\n\x1a", 1)

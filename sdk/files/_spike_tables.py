@@ -5,8 +5,14 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spikeloom.core.arguments import MAX_NEURONS, MAX_TICK, Ints, whole_number, whole_numbers
 from spikeloom.core.errors import InputError
+from spikeloom.core.support.arguments import (
+    MAX_NEURONS,
+    MAX_TICK,
+    Ints,
+    whole_number,
+    whole_numbers,
+)
 from spikeloom.files._table_columns import Column
 from spikeloom.files._tables import Table, read_table
 from spikeloom.files._text import FilePath, shown

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from spikeloom.core.errors import CapacityError, FileError, InputError, warn
-from spikeloom.core.memory import require_memory
+from spikeloom.core.support.memory import require_memory
 from spikeloom.files._table_columns import Column
 from spikeloom.files._table_layout import Doubt, Layout, find_layout
 from spikeloom.files._table_numbers import BadValueError, parse_numbers

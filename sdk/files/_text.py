@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from spikeloom.core.errors import CapacityError, FileError, InputError, warn
-from spikeloom.core.memory import require_memory
+from spikeloom.core.support.memory import require_memory
 
 FilePath = str | os.PathLike[str]
 

@@ -3,9 +3,9 @@
 import os
 from typing import TextIO
 
-from spikeloom.core.disk import PathLike, replacing
 from spikeloom.core.errors import InputError
-from spikeloom.core.watching import Traces
+from spikeloom.core.support.disk import PathLike, replacing
+from spikeloom.core.targets.watching import Traces
 from spikeloom.files._table_output import write_table
 
 

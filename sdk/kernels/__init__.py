@@ -1,6 +1,6 @@
 """The compiled kernels behind checked arguments, for users and for the authors of targets."""
 
-from spikeloom.core.simd import simd_level, simd_levels
+from spikeloom.core.support.simd import simd_level, simd_levels
 from spikeloom.kernels._crossbar import Crossbar
 from spikeloom.kernels._engine import Engine
 from spikeloom.kernels._lockstep import Lockstep

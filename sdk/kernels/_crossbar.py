@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeloom._kernels.crossbar import Matrix, padded_columns
-from spikeloom.core.arguments import Floats, numbers, real_numbers
 from spikeloom.core.errors import InputError
-from spikeloom.core.memory import require_memory
-from spikeloom.core.simd import level_number
+from spikeloom.core.support.arguments import Floats, numbers, real_numbers
+from spikeloom.core.support.memory import require_memory
+from spikeloom.core.support.simd import level_number
 
 _SUMS_WITHOUT_ASKING = 2**21  # A larger result waits for a look at the free memory.
 

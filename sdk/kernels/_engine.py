@@ -12,7 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spikeloom._kernels import engine as compiled
-from spikeloom.core.arguments import (
+from spikeloom.core.circuits.circuit import Circuit, check_ports, checked_changes
+from spikeloom.core.circuits.tables import frozen
+from spikeloom.core.errors import DivergenceError, InputError, UnsupportedError
+from spikeloom.core.machines.exclusion import RECORD_LESS, OneAtATime
+from spikeloom.core.registry import installed
+from spikeloom.core.spikes import Spikes, SpikesLike, checked_currents, checked_spikes
+from spikeloom.core.support.arguments import (
     MAX_SEED,
     MAX_TICK,
     Floats,
@@ -21,24 +27,18 @@ from spikeloom.core.arguments import (
     whole_number,
     whole_numbers,
 )
-from spikeloom.core.circuit import Circuit, check_ports, checked_changes
-from spikeloom.core.errors import DivergenceError, InputError, UnsupportedError
-from spikeloom.core.exclusion import RECORD_LESS, OneAtATime
-from spikeloom.core.memory import require_memory
-from spikeloom.core.registry import installed
-from spikeloom.core.simd import level_number
-from spikeloom.core.spikes import Spikes, SpikesLike, checked_currents, checked_spikes
-from spikeloom.core.tables import constant, frozen
-from spikeloom.core.target import Backend, Job
-from spikeloom.core.watching import Probe
+from spikeloom.core.support.memory import require_memory
+from spikeloom.core.support.simd import level_number
+from spikeloom.core.targets.target import Backend, Job
+from spikeloom.core.targets.watching import Probe
 from spikeloom.kernels._foreign import any_foreign, interrupts_held
 from spikeloom.kernels._learning import Learning
 from spikeloom.kernels._models import MODELS, RULES
-from spikeloom.kernels._neurons import OwnedNeurons, find, within
+from spikeloom.kernels._neurons import OwnedNeurons, within
+from spikeloom.kernels._ownership import Flags, Ownership
 
 _PROCESSORS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-RECORDED, AWAITED = 1, 2
-_InStep = tuple[compiled.Lockstep, int, NDArray[np.uint8]]
+_InStep = tuple[compiled.Lockstep, int, Flags]
 _FAULTS = {  # By their numbers in engine/part.h.
     1: "The potential of {} overflowed on tick {}. Weaken its input, or give it a decay.",
     2: "The rate of {} overflowed on tick {}. Weaken its input, or map its range with map_height.",
@@ -69,12 +69,7 @@ class Engine(Backend):
         if self._foreign:
             self._threads = 1
         self._outline, self._size = circuit.copy(synapses=False), circuit.neuron_count
-        self._owned: Ints | None = None
-        if owned is not None:
-            self._owned = np.unique(neuron_ids(owned, "owned", self._size)).astype(np.int64)
-        self._is_owned = constant(True, self._size, bool)
-        if self._owned is not None:
-            self._is_owned = np.bincount(self._owned, minlength=self._size) > 0
+        self._owned = Ownership(self._size, owned)
         self._counted = any(circuit.neurons.brick.values)
         self._start(circuit)
 
@@ -85,8 +80,7 @@ class Engine(Backend):
         for model in models.used():
             if model != "lif" and model not in MODELS and not installed().neuron_models[model].step:
                 lacking[f"neuron model {model!r}"] = models.rows(model)[0]
-        rules = circuit._unread.rules if circuit._unread else circuit.synapses.rule.values
-        for rule in filter(None, rules):
+        for rule in filter(None, circuit._source.rules):
             if rule.name not in RULES and not installed().learning_rules[rule.name].step:
                 for row in circuit.synapses.rule.rows(rule)[:1]:
                     lacking[f"learning rule {rule.name!r}"] = circuit.synapses.post[row]
@@ -106,7 +100,7 @@ class Engine(Backend):
         return self._wiring.nbytes + (self._learning.nbytes if self._learning else 0)
 
     def advance(self, job: Job) -> Spikes:
-        return self._run(job, self._flags(job), None)
+        return self._run(job, self._owned.flags(job), None)
 
     def receive(self, spikes: SpikesLike) -> None:
         """Take, once, spikes that neurons owned elsewhere fired on past ticks.
@@ -115,7 +109,7 @@ class Engine(Backend):
         """
         ticks, sources = checked_spikes(spikes, 0, self._size)
         with self._alone:
-            if ticks.size and (ticks[-1] >= self.tick or self._is_owned[sources].any()):
+            if ticks.size and (ticks[-1] >= self.tick or self._owned.mask[sources].any()):
                 raise InputError("receive takes past spikes of neurons that are owned elsewhere.")
             if (late := self._kernel.first_too_late(ticks, sources)) >= 0:
                 raise InputError(
@@ -155,7 +149,7 @@ class Engine(Backend):
 
     def set(self, neurons: Ints, parameters: Mapping[str, Floats]) -> None:
         neurons, parameters = checked_changes(self._outline, neurons, parameters)
-        mine, places = self._places(neurons)
+        mine, places = self._owned.places(neurons)
         changes = {name: values[mine] for name, values in parameters.items()}
         with self._alone:
             self._neurons.set(places, changes)
@@ -187,7 +181,7 @@ class Engine(Backend):
         The exceptions are "totals", with the tick, spikes and synaptic events, and the spikes in
         flight, "sent" and "sources". So several engines' snapshots can be joined and cut anew.
         """
-        ids = np.arange(self._size) if self._owned is None else self._owned
+        ids = np.flatnonzero(self._owned.mask)
         with self._alone:
             neurons = self._neurons.state_owners()
             synapses = self._learning.state_owners() if self._learning else {}
@@ -249,23 +243,19 @@ class Engine(Backend):
             self._kernel = compiled.Engine(
                 self._wiring, self._seed, level_number(), self._threads > 1
             )
-            self._neurons = OwnedNeurons(self._outline, self._owned, self._kernel, self._wiring)
+            self._neurons = OwnedNeurons(self._outline, self._owned.ids, self._kernel, self._wiring)
             self._learning = None
             if circuit and places is not None:
-                targets = self._places(circuit.synapses.post[rows].astype(np.int64))[1]
+                targets = self._owned.places(circuit.synapses.post[rows].astype(np.int64))[1]
                 self._learning = Learning(
                     circuit.copy(), rows, targets, places[rows], self._kernel, self._wiring
                 )
-        self._all, self._none = (
-            constant(flag, self._neurons.count, np.uint8) for flag in (RECORDED, 0)
-        )
-        self._last_flags: tuple[Ints, NDArray[np.uint8]] = np.empty(0, np.int64), self._none
         self.reset()
 
     def _wire(self, circuit: Circuit) -> tuple[Ints, NDArray[np.uint32] | None]:
         """Return the rows of the owned synapses that learn and, if any do, where all are stored."""
         synapses, rows = circuit.synapses, circuit.synapses.learning()
-        rows = rows[self._places(synapses.post[rows])[0]]
+        rows = rows[self._owned.places(synapses.post[rows])[0]]
         require_memory(
             (40 + 8 * self._threads) * self._size
             + 16 * (len(synapses) + min(len(synapses), 16 * self._size))
@@ -273,12 +263,12 @@ class Engine(Backend):
             f"A machine of {self._size:,} neurons and {len(synapses):,} synapses",
         )
         places = np.empty((len(synapses), 2), np.uint32) if len(rows) else None
-        owned = None if self._owned is None else self._owned.astype(np.int32)
+        owned = None if self._owned.ids is None else self._owned.ids.astype(np.int32)
         columns = synapses.pre, synapses.post, synapses.weight, synapses.delay
         self._wiring = compiled.Wiring(self._size, *columns, owned, self._threads, places)
         return rows, places
 
-    def _run(self, job: Job, flags: NDArray[np.uint8], lockstep: _InStep | None) -> Spikes:
+    def _run(self, job: Job, flags: Flags, lockstep: _InStep | None) -> Spikes:
         with self._alone:
             if not self._foreign:
                 return self._advance(job, flags, lockstep, lambda: None)
@@ -288,7 +278,7 @@ class Engine(Backend):
     def _advance(
         self,
         job: Job,
-        flags: NDArray[np.uint8],
+        flags: Flags,
         lockstep: _InStep | None,
         between_ticks: Callable[[], None],
     ) -> Spikes:
@@ -297,8 +287,8 @@ class Engine(Backend):
         try:
             ticks, neurons = self._kernel.advance(
                 end,
-                self._own(checked_spikes(job.spikes, now, self._size), end),
-                self._own(checked_currents(job.currents, now, self._size), end),
+                self._owned.own_events(checked_spikes(job.spikes, now, self._size), end),
+                self._owned.own_events(checked_currents(job.currents, now, self._size), end),
                 flags,
                 whole_number(job.stop_after[1], "stop_after") if job.stop_after else None,
                 job.stop_when_quiet,
@@ -328,7 +318,7 @@ class Engine(Backend):
             self._learning.step(tick)
 
     def _probe(self, probe: Probe, now: int, end: int) -> tuple[Ints, Floats, int, int]:
-        places = self._places(neuron_ids(probe.neurons, "A probe", self._size))[1]
+        places = self._owned.places(neuron_ids(probe.neurons, "A probe", self._size))[1]
         weights = self._learning.addresses if self._learning else np.empty(0, np.int64)
         addresses = np.append(self._neurons.potential_addresses(places), weights[probe.weights])
         every = probe.ticks.step
@@ -340,38 +330,6 @@ class Engine(Backend):
     def _count_from(self, spikes: int, events: int, spike_counts: Ints) -> None:
         self._uncounted = self._kernel.spikes - spikes, self._kernel.synaptic_events - events
         self._spike_counts = spike_counts
-
-    def _places(self, neurons: NDArray[Any]) -> tuple[NDArray[np.bool_], Ints]:
-        """Return which of these neurons are owned, and those ones' places among the owned."""
-        if self._owned is None:
-            return np.ones(len(neurons), bool), neurons
-        return find(self._owned, neurons)
-
-    def _own(self, events: Any, end: int) -> Any:
-        """Return spikes or currents as the kernel takes them, or None if there are none."""
-        if not events.ticks.size:
-            return None
-        if events.ticks[-1] >= end:
-            raise InputError(f"Input for tick {events.ticks[-1]} lies after the job's last tick.")
-        if self._owned is None:
-            return events
-        mine, places = self._places(events.neurons)
-        return events.ticks[mine], places, *(values[mine] for values in events[2:])
-
-    def _flags(self, job: Job) -> NDArray[np.uint8]:
-        if job.record is None:
-            flags = self._all
-        elif np.array_equal(job.record, self._last_flags[0]):
-            flags = self._last_flags[1]
-        else:
-            flags = self._marked(self._none, job.record, RECORDED)
-            self._last_flags = np.array(job.record), flags
-        return self._marked(flags, job.stop_after[0], AWAITED) if job.stop_after else flags
-
-    def _marked(self, flags: NDArray[np.uint8], neurons: Ints, flag: int) -> NDArray[np.uint8]:
-        marked = flags.copy()
-        marked[self._places(neuron_ids(neurons, "A job", self._size).ravel())[1]] |= flag
-        return marked
 
 
 def _reporter(

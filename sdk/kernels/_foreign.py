@@ -8,10 +8,10 @@ from types import FrameType
 
 import numpy as np
 
-from spikeloom.core.arguments import Floats
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError
 from spikeloom.core.registry import installed
+from spikeloom.core.support.arguments import Floats
 
 
 def any_foreign(circuit: Circuit) -> bool:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spikeloom._kernels import engine as compiled
-from spikeloom.core.arguments import Floats, Ints
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.circuits.models import MODULATION, SynapseTick
+from spikeloom.core.circuits.tables import Rule
 from spikeloom.core.errors import DivergenceError, InputError
-from spikeloom.core.models import MODULATION, SynapseTick
 from spikeloom.core.registry import installed
-from spikeloom.core.tables import Rule
+from spikeloom.core.support.arguments import Floats, Ints
 from spikeloom.kernels._foreign import take_back
 from spikeloom.kernels._models import RULES
 

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeloom._kernels import engine as compiled
-from spikeloom.core.arguments import Ints, neuron_ids, whole_number
 from spikeloom.core.errors import InputError
 from spikeloom.core.spikes import Spikes
-from spikeloom.core.target import Job
-from spikeloom.kernels._engine import AWAITED, RECORDED, Engine
+from spikeloom.core.support.arguments import Ints, neuron_ids, whole_number
+from spikeloom.core.targets.target import Job
+from spikeloom.kernels._engine import Engine
+from spikeloom.kernels._ownership import AWAITED, RECORDED
 
 _FOREIGN = 4
 _LONGEST_WINDOW = 1024  # Even engines that share no synapse must meet, to hear of errors.
@@ -46,7 +47,7 @@ class Lockstep:
         if job.probe:
             raise InputError("Engines in lockstep take no probe. Cut the run at each sample.")
         engine = self._engine
-        flags = np.where(engine._is_owned, 0, _FOREIGN).astype(np.uint8)
+        flags = np.where(engine._owned.mask, 0, _FOREIGN).astype(np.uint8)
         awaited = job.stop_after[0] if job.stop_after else ()
         recorded = (
             slice(None) if job.record is None else neuron_ids(job.record, "A job", len(flags))
@@ -57,7 +58,7 @@ class Lockstep:
         travels[self._exported] = True
         may_stop = job.stop_after or job.stop_when_quiet
         window = min(self._window, _LONGEST_OVERSHOOT) if may_stop else self._window
-        own = travels[engine._is_owned].view(np.uint8)
+        own = travels[engine._owned.mask].view(np.uint8)
         try:
             spikes = engine._run(job, own, (self._rows, window, flags))
         except compiled.OutOfStep:

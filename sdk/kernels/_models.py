@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from spikeloom.core.models import LIF, LearningRule, NeuronModel, Parameter
+from spikeloom.core.circuits.models import LIF, LearningRule, NeuronModel, Parameter
 
 _ANY = Parameter(0.0)
 _FLOOR = Parameter(-math.inf, high=1e300, infinite=True)

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spikeloom._kernels import engine as compiled
-from spikeloom.core.arguments import Floats, Ints
-from spikeloom.core.circuit import Circuit
-from spikeloom.core.memory import require_memory
-from spikeloom.core.models import LIF
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.circuits.models import LIF
+from spikeloom.core.circuits.tables import constant, distinct
 from spikeloom.core.registry import installed
-from spikeloom.core.tables import constant, distinct
+from spikeloom.core.support.arguments import Floats, Ints
+from spikeloom.core.support.memory import require_memory
 from spikeloom.kernels._population import Population
 
 _NEVER_FIRING = {**LIF.defaults, "threshold": np.inf}

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from spikeloom._kernels import engine as compiled
-from spikeloom.core.arguments import Floats, Ints
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.circuits.models import MODULATION, NeuronModel, NeuronTick
+from spikeloom.core.circuits.tables import Neurons, frozen
 from spikeloom.core.errors import DivergenceError, InputError
-from spikeloom.core.memory import require_memory
-from spikeloom.core.models import MODULATION, NeuronModel, NeuronTick
-from spikeloom.core.tables import Neurons, frozen
+from spikeloom.core.support.arguments import Floats, Ints
+from spikeloom.core.support.memory import require_memory
 from spikeloom.kernels._foreign import take_back
 from spikeloom.kernels._models import MODELS
 from spikeloom.kernels._sampling import uniform

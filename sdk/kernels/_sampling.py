@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeloom._kernels import sampling
-from spikeloom.core.arguments import (
+from spikeloom.core.errors import InputError
+from spikeloom.core.support.arguments import (
     MAX_NEURONS,
     MAX_SEED,
     MAX_TICK,
@@ -19,9 +20,8 @@ from spikeloom.core.arguments import (
     whole_number,
     whole_numbers,
 )
-from spikeloom.core.errors import InputError
-from spikeloom.core.memory import require_memory
-from spikeloom.core.simd import level_number
+from spikeloom.core.support.memory import require_memory
+from spikeloom.core.support.simd import level_number
 
 _MAX_STREAM = 2**31 - 1
 _MAX_RATE = 10**15  # Counts stay below 2**53, where floats still hold every integer.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from spikeloom.core.disk import PathLike
+from spikeloom.core.support.disk import PathLike
 from spikeloom.plots._figures import save_figure
 from spikeloom.plots._look import colour, panels, plain
 

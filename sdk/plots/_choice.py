@@ -7,15 +7,15 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spikeloom.core.arguments import MAX_NEURONS, Ints, neuron_ids, whole_number
-from spikeloom.core.choosing import chosen_neurons
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.choosing import chosen_neurons
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.circuits.tables import Labels
 from spikeloom.core.errors import InputError
-from spikeloom.core.machine import Run
-from spikeloom.core.memory import require_memory
-from spikeloom.core.program_machine import Result
+from spikeloom.core.machines.machine import Run
+from spikeloom.core.machines.program_machine import Result
 from spikeloom.core.spikes import Spikes
-from spikeloom.core.tables import Labels
+from spikeloom.core.support.arguments import MAX_NEURONS, Ints, neuron_ids, whole_number
+from spikeloom.core.support.memory import require_memory
 
 Recorded: TypeAlias = Run | Result | Spikes
 Chosen: TypeAlias = ArrayLike | str | Sequence[str] | Mapping[Any, ArrayLike | str] | None

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom.core.arguments import Floats
+from spikeloom.core.support.arguments import Floats
 from spikeloom.plots._look import COLOURS, colour, legend, plain
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spikeloom.core.arguments import Floats, Ints, whole_numbers
 from spikeloom.core.errors import InputError
+from spikeloom.core.support.arguments import Floats, Ints, whole_numbers
 from spikeloom.plots._choice import Choice, Names
 from spikeloom.plots._look import panels, plain
 

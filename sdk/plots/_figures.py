@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from spikeloom.core.disk import PathLike, replacing
 from spikeloom.core.errors import UnsupportedError, unknown_name
+from spikeloom.core.support.disk import PathLike, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from spikeloom.core.disk import PathLike
 from spikeloom.core.errors import InputError
+from spikeloom.core.support.disk import PathLike
 from spikeloom.plots._figures import new_figure, save_figure
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from spikeloom.core.arguments import Floats, Ints, whole_number
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError
-from spikeloom.core.memory import require_memory
+from spikeloom.core.support.arguments import Floats, Ints, whole_number
+from spikeloom.core.support.memory import require_memory
 from spikeloom.plots._choice import Chosen, Recorded, Recording, Winners
 
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spikeloom.core.arguments import Ints
-from spikeloom.core.circuit import Circuit
-from spikeloom.core.disk import PathLike
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError
+from spikeloom.core.support.arguments import Ints
+from spikeloom.core.support.disk import PathLike
 from spikeloom.plots._choice import Choice, Chosen, Names, Recorded, Recording, Winners
 from spikeloom.plots._look import COLOURS, colour, finish, panels, plain, time_axis
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spikeloom.core.arguments import Floats, Ints, whole_numbers
-from spikeloom.core.circuit import Circuit
-from spikeloom.core.disk import PathLike
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError
-from spikeloom.core.machine import Run
-from spikeloom.core.watching import Traces
+from spikeloom.core.machines.machine import Run
+from spikeloom.core.support.arguments import Floats, Ints, whole_numbers
+from spikeloom.core.support.disk import PathLike
+from spikeloom.core.targets.watching import Traces
 from spikeloom.plots._choice import Choice, Chosen, Names, tick_range
 from spikeloom.plots._curves import Namer, draw_bundle, draw_curves, value_axis
 from spikeloom.plots._fields import draw_fields

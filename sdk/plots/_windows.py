@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spikeloom.core.arguments import Floats, Ints
-from spikeloom.core.circuit import Circuit
-from spikeloom.core.disk import PathLike
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError
+from spikeloom.core.support.arguments import Floats, Ints
+from spikeloom.core.support.disk import PathLike
 from spikeloom.plots._choice import Chosen, Names, Recorded, Recording, Winners
 from spikeloom.plots._curves import draw_bundle, draw_curves, value_axis
 from spikeloom.plots._figures import save_figure

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from spikeloom.core import running
-from spikeloom.core.brick import Brick, LocalCircuit
 from spikeloom.core.codings import Alarm, Coding, Raster
 from spikeloom.core.errors import InputError
-from spikeloom.core.linker.fitting import fastest_fit
-from spikeloom.core.program import Ports, Program
-from spikeloom.core.program_machine import ProgramMachine, Result
-from spikeloom.core.target import Target
+from spikeloom.core.machines import running
+from spikeloom.core.machines.program_machine import ProgramMachine, Result
+from spikeloom.core.programs.brick import Brick, LocalCircuit
+from spikeloom.core.programs.linker.fitting import fastest_fit
+from spikeloom.core.programs.program import Ports, Program
+from spikeloom.core.targets.target import Target
 from spikeloom.testing._parts import Unchanged
 
 _TICKS_WATCHED_AFTER = 500

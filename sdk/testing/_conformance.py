@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 
 from spikeloom.core.errors import ApproximationWarning, unknown_name
-from spikeloom.core.target import Target, as_target
+from spikeloom.core.targets.target import Target, as_target
 from spikeloom.testing import _machine_cases, _program_cases, _tick_cases
 from spikeloom.testing._trial import Case
 

@@ -5,11 +5,11 @@ import tracemalloc
 
 import numpy as np
 
-from spikeloom.core.circuit import Circuit
-from spikeloom.core.running import check
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.machines.running import check
 from spikeloom.core.spikes import Spikes
-from spikeloom.core.target import Target
-from spikeloom.core.watching import Watch
+from spikeloom.core.targets.target import Target
+from spikeloom.core.targets.watching import Watch
 from spikeloom.testing._plain import plain_run
 from spikeloom.testing._trial import Case, exact_machine, random_circuit, require, require_spikes
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from spikeloom.core.arguments import Ints
-from spikeloom.core.brick import Brick, Delayed, Layout, LocalCircuit
+from spikeloom.core.circuits.terminal import Terminal
 from spikeloom.core.codings import Coding
-from spikeloom.core.terminal import Terminal
+from spikeloom.core.programs.brick import Brick, Delayed, Layout, LocalCircuit
+from spikeloom.core.support.arguments import Ints
 
 
 class Unchanged(Brick):

@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from spikeloom.core.arguments import Floats
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import UnsupportedError
 from spikeloom.core.spikes import Spikes, SpikesLike, checked_spikes
+from spikeloom.core.support.arguments import Floats
 from spikeloom.kernels import uniform
 
 

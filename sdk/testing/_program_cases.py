@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from spikeloom.core import running
-from spikeloom.core.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.circuits.terminal import Terminal
 from spikeloom.core.codings import Binary, Latency
-from spikeloom.core.program import Program
-from spikeloom.core.target import Target
-from spikeloom.core.terminal import Terminal
+from spikeloom.core.machines import running
+from spikeloom.core.programs.program import Program
+from spikeloom.core.targets.target import Target
 from spikeloom.testing._parts import Relay
 from spikeloom.testing._trial import Case, require
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from spikeloom.core import running
-from spikeloom.core.circuit import Circuit
-from spikeloom.core.target import Target
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.machines import running
+from spikeloom.core.targets.target import Target
 from spikeloom.testing._plain import plain_run
 from spikeloom.testing._trial import Case, exact_machine, random_circuit, require, require_spikes
 

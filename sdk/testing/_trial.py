@@ -5,11 +5,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spikeloom.core import running
-from spikeloom.core.circuit import Circuit
-from spikeloom.core.machine import Machine
+from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.machines import running
+from spikeloom.core.machines.machine import Machine
 from spikeloom.core.spikes import Spikes
-from spikeloom.core.target import Target
+from spikeloom.core.targets.target import Target
 
 Case: TypeAlias = Callable[[Target], None]
 Pairs: TypeAlias = Iterable[tuple[int, int]]

@@ -8,9 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spikeloom.core.errors import CapacityError, InputError
-from spikeloom.core.simd import simd_levels
-from spikeloom.kernels import Crossbar
+from spikeloom import CapacityError, InputError
+from spikeloom.kernels import Crossbar, simd_levels
 
 
 @pytest.fixture(scope="module", params=simd_levels())

@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from spikeloom.core.errors import CapacityError, InputError
-from spikeloom.core.simd import simd_levels
+from spikeloom import CapacityError, InputError
 from spikeloom.kernels import (
     bernoulli_counts,
     bernoulli_spikes,
     poisson_counts,
     poisson_spikes,
+    simd_levels,
     uniform,
 )
 

@@ -1,4 +1,4 @@
-// A run that takes and returns values, as in sdk/core/program_machine.py.
+// A run that takes and returns values, as in sdk/core/machines/program_machine.py.
 #pragma once
 
 #include "running/machine.hpp"

@@ -9,9 +9,9 @@ from typing import Any, ClassVar, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spikeloom.core.arguments import brief, whole_number
 from spikeloom.core.errors import CodingError
 from spikeloom.core.spikes import Spikes
+from spikeloom.core.support.arguments import brief, whole_number
 
 ShapeLike: TypeAlias = int | Sequence[int]
 

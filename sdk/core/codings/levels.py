@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spikeloom.core.arguments import brief, first_of
 from spikeloom.core.codings.base import Coding, ShapeLike
 from spikeloom.core.errors import CodingError
+from spikeloom.core.support.arguments import brief, first_of
 
 ExactLike: TypeAlias = int | float | str | Fraction | Decimal
 EXACT_IN_FLOAT = 2**53

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spikeloom.core.arguments import MAX_TICK, whole_number
 from spikeloom.core.codings.base import ShapeLike
 from spikeloom.core.codings.levels import EXACT_IN_FLOAT, ExactLike, NumberCoding, exact
 from spikeloom.core.errors import CodingError
-from spikeloom.core.memory import require_memory
 from spikeloom.core.spikes import Spikes
+from spikeloom.core.support.arguments import MAX_TICK, whole_number
+from spikeloom.core.support.memory import require_memory
 
 
 class OneHot(NumberCoding):

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeloom._kernels.sampling import bernoulli_spikes
-from spikeloom.core.arguments import MAX_SEED, first_of, numbers, whole_number
 from spikeloom.core.codings.base import Coding, ShapeLike
 from spikeloom.core.errors import CodingError
-from spikeloom.core.memory import require_memory
-from spikeloom.core.simd import level_number
 from spikeloom.core.spikes import Spikes
+from spikeloom.core.support.arguments import MAX_SEED, first_of, numbers, whole_number
+from spikeloom.core.support.memory import require_memory
+from spikeloom.core.support.simd import level_number
 
 _RATE_STREAM = 1
 _SAMPLE_STREAM_TICKS = 24

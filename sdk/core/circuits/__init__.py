@@ -1,0 +1,1 @@
+"""The one intermediate representation: neurons, synapses, ports and spikes as arrays."""

@@ -1,0 +1,1 @@
+"""Machines, which run circuits and programs on a target, and the verbs that make them."""

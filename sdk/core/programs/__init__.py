@@ -1,0 +1,1 @@
+"""Bricks, programs made of them, and the linker that turns a program into a circuit."""
