@@ -347,10 +347,10 @@ def test_a_policy_is_foreseen():
 @pytest.mark.parametrize(
     ("option", "message"),
     [
-        ("bits=12", "bits must be 8, 16 or 32, not 12"),
+        ("bits=12", "bits must be a power of two from 8 to 32, not 12"),
         ("bits=[8]", "bits must be"),
-        ("neurons=512", "128 or 256, not 512"),
-        ("rescale=maybe", "true or false"),
+        ("neurons=512", "at most 256, not 512"),
+        ("rescale=maybe", "True or False"),
         ("simulator=icarsu", "Did you mean 'icarus'"),
         ("simulator=iverilog", "Use simulator=icarus"),
         ("bit=8", "Did you mean 'bits'"),

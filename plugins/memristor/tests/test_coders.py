@@ -203,7 +203,7 @@ def test_an_unfitted_coder_says_so(kind, method):
     ("coder", "message"),
     [
         (LCA(device="yung"), "yang"),
-        (LCA(0), "n_components must be a whole number"),
+        (LCA(0), "n_components must be at least 1"),
         (LCA(threshold=64), "can never be reached: 64 inputs"),
         (SLCA(threshold=40), "never reached by any of the 60 samples"),
         (SSLCA(threshold=0.1), "can never be reached: on this data"),

@@ -237,9 +237,9 @@ def test_what_the_tiles_cannot_hold_is_refused(synapse, options, message):
     [
         ("device=yung", "There is no device 'yung'. Did you mean 'yang'"),
         ("level=4", "There is no memristor option 'level'. Did you mean 'levels'?"),
-        ("rows=0", "rows must be a whole number from 1 to 4,096, not 0."),
-        ("columns=many", "columns must be a whole number from 1 to 4,096, not 'many'."),
-        ("read_noise=5%", "read_noise must be a finite number, not '5%'."),
+        ("rows=0", "rows must be at least 1, not 0."),
+        ("columns=many", "columns must be a whole number, not 'many'."),
+        ("read_noise=5%", "read_noise must be a number, not '5%'."),
         ("read_time=-1", "read_time must be above 0, not -1."),
     ],
 )

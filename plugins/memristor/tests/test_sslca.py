@@ -197,8 +197,8 @@ def test_designed_columns_fire_on_time_and_untrained_ones_later_by_the_ratio():
     [
         (lambda: ColumnDesign.for_samples(SAMPLES).capacitance(0.5), "can never be reached"),
         (lambda: ColumnDesign.for_samples(SAMPLES).threshold(0), "capacitance must be above 0"),
-        (lambda: ColumnDesign.for_samples(255 * SAMPLES), "must be from 0 to 1"),
-        (lambda: holding().trace(SAMPLES[0], [1, 2]), "Give them in seconds"),
+        (lambda: ColumnDesign.for_samples(255 * SAMPLES), "samples must be at most 1"),
+        (lambda: holding().trace(SAMPLES[0], [1, 2]), "times, in seconds, must be at most"),
         (lambda: holding().trace(SAMPLES[0], [2e-9, 1e-9]), "ascending"),
         (lambda: holding().stream(frame_time=1 / 30), "but the limits are"),
         (lambda: holding().stream().feed(SAMPLES[:, 1:]), "11 features"),

@@ -201,7 +201,7 @@ def test_bad_packets_are_refused(packets):
 
 
 def test_arguments_of_unequal_length_are_refused():
-    with pytest.raises(sl.InputError, match="whole x and y"):
+    with pytest.raises(sl.InputError, match="rectangular"):
         tn.Chip.empty([(0, 0), (1,)])
     with pytest.raises(sl.InputError, match=r"core \(2,\), axon \(3,\)"):
         tn.Chip.empty([(0, 0)]).connect([0, 0], [1, 2, 3], 0)

@@ -157,7 +157,7 @@ def test_the_crossbar_s_picture_has_a_dot_for_each_synapse(hub):
     for subject in (hub, hub.chip):
         (dots,) = tn.plot_core(subject, core=1).axes[0].collections
         assert np.array_equal(dots.get_offsets()[:, ::-1], np.argwhere(hub.chip.synapses(1)))
-    with pytest.raises(sl.InputError, match="core must be a whole number from 0 to"):
+    with pytest.raises(sl.InputError, match="core must be at most"):
         tn.plot_core(hub, core=len(hub.chip))
 
 

@@ -1,9 +1,7 @@
 """What a loaded circuit does alike on the model and on the Verilog."""
 
-import threading
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -26,7 +24,7 @@ class ChipBackend(sl.Backend):
     """A subclass holds the chip. Its neurons and synapses are numbered as in the placement."""
 
     def __init__(self, design: Design) -> None:
-        self.design, self._lock = design, threading.RLock()
+        self.design = design
         self._settings, self._configuration = design.settings, design.configuration.copy()
         self._count = design.circuit.neuron_count
         self._fan_out = np.bincount(design.circuit.synapses.pre, minlength=self._count)
@@ -58,21 +56,19 @@ class ChipBackend(sl.Backend):
         """Return the spikes of each of the chip's somas since the reset."""
 
     def advance(self, job: sl.Job) -> sl.Spikes:
-        with self._alone():
-            if job.record is None and self.design.placed.relays:
-                job = job._replace(record=np.arange(self._count))
-            before = self.read_counters()["saturations"]
-            spikes = self.run(job, self._in_steps(job.currents))
-            if self.read_counters()["saturations"] > before:
-                sl.warn(self.saturation_warning, sl.ApproximationWarning)
-            return spikes
+        if job.record is None and self.design.placed.relays:
+            job = job._replace(record=np.arange(self._count))
+        before = self.read_counters()["saturations"]
+        spikes = self.run(job, self._in_steps(job.currents))
+        if self.read_counters()["saturations"] > before:
+            sl.warn(self.saturation_warning, sl.ApproximationWarning)
+        return spikes
 
     def reset(self) -> None:
-        with self._alone():
-            if self._settings is not self.design.settings:
-                self._settings = self.design.settings
-                self._configuration[:] = self.design.configuration
-            self._restart()
+        if self._settings is not self.design.settings:
+            self._settings = self.design.settings
+            self._configuration[:] = self.design.configuration
+        self._restart()
 
     def counts(self) -> dict[str, int]:
         fired = self.spike_counts()
@@ -100,8 +96,7 @@ class ChipBackend(sl.Backend):
     def weights(self) -> Floats:
         synapses = self.design.circuit.synapses
         rows = synapses.learning()
-        with self._alone():
-            steps = self.read_weights(rows)
+        steps = self.read_weights(rows)
         weights = np.ldexp(steps, -self.design.fraction[synapses.post[rows]])
         # Bounds less than a step apart may have no step between them.
         rule = self.design.placed.synapse_rule[rows]
@@ -118,39 +113,29 @@ class ChipBackend(sl.Backend):
         return circuit.with_values(weight=weights, **learned)
 
     def set(self, neurons: Ints, parameters: Mapping[str, Floats]) -> None:
-        with self._alone():
-            design, change = self.design, settings.changed(self._settings, neurons, parameters)
-            concerned, configurations = design.configure(change)
-            for kind, reason in verdict.of_settings(design, change).items():
-                if kind not in self._foretold:
-                    sl.warn(f"digital_rtl is approximate here. {reason}", sl.ApproximationWarning)
-            if self._settings is design.settings:
-                self._settings = {name: each.copy() for name, each in design.settings.items()}
-            given = dict(settings.renamed(parameters))
-            status = self.read_status()[concerned]
-            own = status[: len(neurons)]
-            for name, values in given.items():
-                self._settings[name][neurons] = values
-                if name in ("potential", "bias"):
-                    own[name] = in_steps(values, design.fraction[neurons])
-            status["phase"] = self.tick % configurations["bias_window"]
-            status["phase"] *= configurations["learns_bias"]
-            self._configuration[concerned] = configurations
-            self._write(concerned, status)
+        design, change = self.design, settings.changed(self._settings, neurons, parameters)
+        concerned, configurations = design.configure(change)
+        for kind, reason in verdict.of_settings(design, change).items():
+            if kind not in self._foretold:
+                sl.warn(f"digital_rtl is approximate here. {reason}", sl.ApproximationWarning)
+        if self._settings is design.settings:
+            self._settings = {name: each.copy() for name, each in design.settings.items()}
+        given = dict(settings.renamed(parameters))
+        status = self.read_status()[concerned]
+        own = status[: len(neurons)]
+        for name, values in given.items():
+            self._settings[name][neurons] = values
+            if name in ("potential", "bias"):
+                own[name] = in_steps(values, design.fraction[neurons])
+        status["phase"] = self.tick % configurations["bias_window"]
+        status["phase"] *= configurations["learns_bias"]
+        self._configuration[concerned] = configurations
+        self._write(concerned, status)
 
     def export(self, job: sl.Job | None) -> Mapping[str, str | bytes]:
         from spikeloom_digital_rtl._export.folder import files
 
         return files(self.design, job)
-
-    @contextmanager
-    def _alone(self) -> Iterator[None]:
-        if not self._lock.acquire(blocking=False):
-            raise sl.UnsupportedError("This machine is running. Give each thread its own machine.")
-        try:
-            yield
-        finally:
-            self._lock.release()
 
     @cached_property
     def _foretold(self) -> frozenset[str]:
@@ -161,8 +146,7 @@ class ChipBackend(sl.Backend):
         )
 
     def _real(self, field: str) -> Floats:
-        with self._alone():
-            steps = self.read_status()[field][: self._count]
+        steps = self.read_status()[field][: self._count]
         return np.asarray(np.ldexp(steps, -self.design.fraction), float)
 
     def _in_steps(self, currents: sl.Currents) -> Amounts:

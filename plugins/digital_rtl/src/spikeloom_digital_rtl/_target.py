@@ -1,8 +1,7 @@
 """The target and its options."""
 
-from numbers import Integral
-
 import spikeloom as sl
+from spikeloom.arguments import flag, one_of, whole_number
 from spikeloom_digital_rtl._hardware import Hardware
 
 _SIMULATORS = ("model", "icarus", "verilator")
@@ -38,17 +37,14 @@ class DigitalRTL(sl.Target):
     ) -> None:
         if str(simulator).lower() == "iverilog":  # By its spelling, verilator would be suggested.
             raise sl.InputError("Icarus Verilog goes by the name icarus. Use simulator=icarus.")
-        if not isinstance(simulator, str) or simulator.lower() not in _SIMULATORS:
-            raise sl.unknown_name("simulator", simulator, _SIMULATORS)
-        if not isinstance(rescale, bool):
-            raise sl.InputError(f"rescale must be true or false, not {rescale!r:.40}.")
-        self._simulator = simulator.lower()
+        named = simulator.lower() if isinstance(simulator, str) else simulator
+        self._simulator = one_of(named, "simulator", _SIMULATORS)
         self._hardware = Hardware(
             bits=_power_of_two(bits, "bits", 8, 32),
             neurons=_power_of_two(neurons, "neurons", 2, 256),
             axons=_power_of_two(axons, "axons", 2, 256),
             delays=_power_of_two(delays, "delays", 2, 4096),
-            rescale=rescale,
+            rescale=flag(rescale, "rescale"),
         )
         if self._simulator != "model":
             self.features = self.features - {"snapshots"}  # type: ignore[misc]
@@ -74,8 +70,7 @@ class DigitalRTL(sl.Target):
 
 
 def _power_of_two(value: object, name: str, least: int, most: int) -> int:
-    allowed = [1 << power for power in range(least.bit_length() - 1, most.bit_length())]
-    if not isinstance(value, Integral) or value not in allowed:
-        listed = ", ".join(map(str, allowed[:-1]))
-        raise sl.InputError(f"{name} must be {listed} or {most}, not {value!r:.40}.")
-    return int(value)
+    number = whole_number(value, name, least, most)
+    if number.bit_count() != 1:
+        raise sl.InputError(f"{name} must be a power of two from {least} to {most}, not {number}.")
+    return number

@@ -10,8 +10,10 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom import cli
+from spikeloom.arguments import whole_number
+from spikeloom.display import counted
 from spikeloom.files import write_table
-from spikeloom_truenorth._arrays import counted, grouped, totals, whole
+from spikeloom_truenorth._arrays import grouped, totals
 from spikeloom_truenorth._chip.limits import SIDE
 from spikeloom_truenorth._compiler.compilation import Compilation
 from spikeloom_truenorth._pictures.cores import plot_chip, plot_core
@@ -56,7 +58,7 @@ def _map(arguments: Namespace) -> None:
     compilation = target.map(sl.load(arguments.circuit, **cli.format_options(arguments)))
     chip, (neurons, axons) = compilation.chip, compilation.fill
     if arguments.output:
-        cores = [whole(core, "--core", 0, len(chip) - 1) for core in arguments.core or [0]]
+        cores = [whole_number(core, "--core", 0, len(chip) - 1) for core in arguments.core or [0]]
         _write_passes(compilation, Path(arguments.output), cores)
     write_table(sys.stdout, ["corelet", "verdict", "neurons", "axons", "cores"], _rows(compilation))
     print(

@@ -101,23 +101,19 @@ class ModelBackend(ChipBackend):
         return ModelBackend(self.design, self._wiring)
 
     def snapshot(self) -> dict[str, Array]:
-        with self._alone():
-            arrays = {name: _plain(values).copy() for name, values in self._state.items()}
-            settings = np.concatenate(list(self._settings.values()))
-            return {**arrays, "settings": settings, "chip": self._identity()}
+        arrays = {name: _plain(values).copy() for name, values in self._state.items()}
+        settings = np.concatenate(list(self._settings.values()))
+        return {**arrays, "settings": settings, "chip": self._identity()}
 
     def restore(self, state: Any) -> None:
-        with self._alone():
-            self._require_sound(state)
-            settings = self._settings_in(state)
-            neurons, configurations = self.design.configure(
-                Change(np.arange(self._count), settings)
-            )
-            self._settings, self._configuration[neurons] = settings, configurations
-            for name, values in self._state.items():
-                _plain(values)[:] = state[name]
-            self._state["due"][:] = np.bitwise_count(self._state["calendar"]).sum(axis=1)
-            self._kernel.refresh()
+        self._require_sound(state)
+        settings = self._settings_in(state)
+        neurons, configurations = self.design.configure(Change(np.arange(self._count), settings))
+        self._settings, self._configuration[neurons] = settings, configurations
+        for name, values in self._state.items():
+            _plain(values)[:] = state[name]
+        self._state["due"][:] = np.bitwise_count(self._state["calendar"]).sum(axis=1)
+        self._kernel.refresh()
 
     def _write(self, neurons: Ints, status: Array) -> None:
         self._state["status"][neurons] = status

@@ -20,9 +20,8 @@ class VerilogBackend(ChipBackend):
     _spike_counts: Ints
     _last_arrival: int
     _fresh: bool
-    # What has been read from the chip since it last changed.
-    _status: Array | None
-    _counters: dict[str, int] | None
+    _status: Array | None  # As it was read, unless the chip has changed since.
+    _counters: dict[str, int]  # As of the last run, since any thread may ask for them.
 
     def __init__(self, design: Design, simulator: str) -> None:
         super().__init__(design)
@@ -35,6 +34,13 @@ class VerilogBackend(ChipBackend):
         self._start()
 
     def run(self, job: sl.Job, currents: Amounts) -> sl.Spikes:
+        try:
+            return self._run(job, currents)
+        finally:
+            if self._simulation.ready:
+                self._update_counters()
+
+    def _run(self, job: sl.Job, currents: Amounts) -> sl.Spikes:
         design, parts = self.design, []
         wanted = np.zeros(design.placed.somas, bool)
         wanted[slice(None) if job.record is None else job.record] = True
@@ -46,7 +52,7 @@ class VerilogBackend(ChipBackend):
                 slice(*t.searchsorted([tick, tick + 1])) for t in (job.spikes[0], currents[0])
             )
             nothing = _NO_DATA.repeat(len(forced[now]), axis=0)
-            self._fresh, self._status, self._counters = False, None, None
+            self._fresh, self._status = False, None
             given = self._exchange(
                 port.commands(Operation.SEND, 0, forced[now], nothing),
                 port.commands(Operation.SEND, 0, charged[also], amounts[also]),
@@ -64,9 +70,8 @@ class VerilogBackend(ChipBackend):
 
     def quiet(self) -> bool:
         bits = self.design.hardware.bits
-        with self._alone():
-            arrived = self._last_arrival < self.tick
-            return arrived and all_rest(bits, self._configuration, self.read_status())
+        arrived = self._last_arrival < self.tick
+        return arrived and all_rest(bits, self._configuration, self.read_status())
 
     def read_status(self) -> Array:
         if self._status is None:
@@ -80,14 +85,7 @@ class VerilogBackend(ChipBackend):
         return np.ascontiguousarray(self._read(Memory.WEIGHTS, places, layout)["weight"])
 
     def read_counters(self) -> dict[str, int]:
-        with self._alone():
-            if self._counters is None:
-                places = port.core_places(self.design)
-                cores = self._read(Memory.REGISTERS, places, words.READ_REGISTERS)
-                chip = self._read(Memory.COUNTERS, places[:1], words.COUNTERS)
-                self._counters = {name: int(chip[name][0]) for name in words.COUNTERS.widths}
-                self._counters["saturations"] = int(cores.view(np.int64).sum())
-            return self._counters
+        return self._counters
 
     def twin(self) -> "VerilogBackend":
         return VerilogBackend(self.design, self._simulator)
@@ -111,9 +109,17 @@ class VerilogBackend(ChipBackend):
         self._simulation, self._fresh = Simulation(self._build), False
         self.tick, self._last_arrival = 0, -1
         self._spike_counts = np.zeros(self.design.placed.somas, np.int64)
-        self._status = self._counters = None
+        self._status = None
         self._load(*port.images(self.design))
+        self._update_counters()
         self._fresh = True
+
+    def _update_counters(self) -> None:
+        places = port.core_places(self.design)
+        cores = self._read(Memory.REGISTERS, places, words.READ_REGISTERS)
+        chip = self._read(Memory.COUNTERS, places[:1], words.COUNTERS)
+        cycles = {name: int(chip[name][0]) for name in words.COUNTERS.widths}
+        self._counters = cycles | {"saturations": int(cores.view(np.int64).sum())}
 
     def _load(self, *images: Image) -> None:
         self._exchange(*(port.commands(Operation.WRITE, *image[:3]) for image in images))

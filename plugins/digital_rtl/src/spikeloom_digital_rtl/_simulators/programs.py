@@ -71,16 +71,16 @@ class Simulation:
             built.command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
         )
         self.close = weakref.finalize(self, _end, self._process)
-        self._between_exchanges = True
+        self.ready = True
 
     def exchange(self, lines: bytes) -> list[int]:
         """Send commands and return what they give out. Pipes hold only a few thousand replies."""
         to_chip, from_chip = self._process.stdin, self._process.stdout
-        if not (self._between_exchanges and to_chip and from_chip):
+        if not (self.ready and to_chip and from_chip):
             raise sl.UnsupportedError(
                 "The simulation was cut off within a tick. Reset the machine."
             )
-        self._between_exchanges = False
+        self.ready = False
         try:
             to_chip.write(lines + _WAIT)
             to_chip.flush()
@@ -89,7 +89,7 @@ class Simulation:
             raise sl.UnsupportedError(
                 f"The Verilog simulator has failed ({error}). Reset the machine."
             ) from None
-        self._between_exchanges = True
+        self.ready = True
         return replies
 
 

@@ -4,12 +4,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import (
+    flag,
+    real_numbers,
+    whole_number,
+    whole_numbers,
+)
 from spikeloom.kernels import Crossbar
 from spikeloom_memristor._arrays import netlist
-from spikeloom_memristor._arrays.arguments import Floats, Ints, reals, vectors, whole
 from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, checked_voltage, find_device
 from spikeloom_memristor._arrays.faults import Faults, checked_faults
 from spikeloom_memristor._arrays.physics import Physics, converter_codes
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 from spikeloom_memristor._arrays.weight_maps import weight_map_of
 from spikeloom_memristor._arrays.wires import Wires
 
@@ -48,9 +54,9 @@ class MemristorArray:
     ) -> None:
         self.device, self.faults = find_device(device), checked_faults(faults)
         self.read_voltage = checked_voltage(self.device, read_voltage)
-        self.signed = bool(signed)
+        self.signed = flag(signed, "signed")
         self._map = weight_map_of(weight_map, self.device, self.faults, self.signed, bias_weight)
-        self._physics = Physics(self.device, self.faults, whole(seed, "seed", 0, 2**64 - 1))
+        self._physics = Physics(self.device, self.faults, whole_number(seed, "seed", 0, 2**64 - 1))
         if self.signed and self.faults.converter_bits == 1:
             raise sl.InputError("Signed sums need a converter of at least 2 bits, not 1.")
         wanted = self._in_range(weights, "weights")
@@ -95,7 +101,7 @@ class MemristorArray:
         effective = self._solved().T
         if read is None or not self.faults.read_noise:
             return effective.copy()
-        first = whole(read, "read", 0, _LAST_READ) * len(self._rows) % (_LAST_READ // 2)
+        first = whole_number(read, "read", 0, _LAST_READ) * len(self._rows) % (_LAST_READ // 2)
         return self._physics.noisy(
             effective, first + self._rows[:, None], np.arange(len(self._cells))
         )
@@ -111,7 +117,7 @@ class MemristorArray:
 
     def voltages(self, inputs: ArrayLike) -> Floats:
         """Return the voltages of the rows for one vector of inputs, or for a batch."""
-        checked = vectors(self._in_range(inputs, "inputs"), "inputs", self.shape[0])
+        checked = _vectors(self._in_range(inputs, "inputs"), "inputs", self.shape[0])
         return self._map.drive(checked) * self.read_voltage
 
     def currents(self, voltages: ArrayLike, read: ArrayLike | None = None) -> Floats:
@@ -195,18 +201,23 @@ class MemristorArray:
             read, self._reads = self._reads, self._reads + count
         reads = np.asarray(read)
         if reads.ndim == 0:
-            return whole(reads.item(), "read", 0, _LAST_READ) + np.arange(count).reshape(samples)
+            return whole_number(reads.item(), "read", 0, _LAST_READ) + np.arange(count).reshape(
+                samples
+            )
         if reads.shape != samples or reads.dtype.kind not in "iu" or (reads < 0).any():
             raise sl.InputError("read must be a whole number from 0, or one for each sample.")
         return reads
 
     def _in_range(self, values: ArrayLike, what: str) -> Floats:
-        remedy = "Scale them." if self.signed else "Scale them, or pass signed=True for -1 to 1."
-        return reals(values, what, -self.signed, 1, remedy)
+        try:
+            return real_numbers(values, what, -self.signed, 1)
+        except sl.InputError as error:
+            span = "-1 to 1" if self.signed else "0 to 1, or from -1 with signed=True"
+            raise sl.InputError(f"{error} An array takes values from {span}.") from None
 
     def _checked_voltages(self, voltages: ArrayLike) -> Floats:
-        volts = reals(voltages, "voltages", -1e30, 1e30, "Give them in volts.")
-        vectors(volts, "voltages", len(self._rows))
+        volts = real_numbers(voltages, "voltages", -1e30, 1e30)
+        _vectors(volts, "voltages", len(self._rows))
         if (highest := abs(volts).max(initial=0)) > self.read_voltage:
             checked_voltage(self.device, highest)
         return volts
@@ -214,13 +225,16 @@ class MemristorArray:
     def _chosen(self, columns: ArrayLike | None) -> Ints:
         if columns is None:
             return self._columns
-        ids = np.asarray(columns)
-        listed = (
-            ids.tolist() if ids.ndim == 1 and (ids.dtype.kind in "iu" or not ids.size) else [-1]
-        )
-        if listed and not 0 <= min(listed) <= max(listed) < self.shape[1]:
-            raise sl.InputError(
-                f"columns must be a list of whole numbers from 0 to {self.shape[1] - 1}, "
-                f"not {columns!r:.60}."
-            )
+        ids = whole_numbers(columns, "Each of the columns", 0, self.shape[1] - 1)
+        if ids.ndim != 1:
+            raise sl.InputError(f"columns must be a list of whole numbers, not {columns!r:.60}.")
         return ids.astype(np.int64, copy=False)
+
+
+def _vectors(array: Floats, what: str, width: int) -> Floats:
+    """Return `array` if it is one vector of `width` values, or a batch of them."""
+    if array.ndim not in (1, 2) or array.shape[-1] != width:
+        raise sl.InputError(
+            f"{what} must have shape ({width},) or (samples, {width}), not {array.shape}."
+        )
+    return array

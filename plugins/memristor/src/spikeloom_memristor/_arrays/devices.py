@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import positive
+from spikeloom_memristor._arrays.quantities import quantity
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Device:
 
     def __post_init__(self) -> None:
         for field in ("r_min", "r_max", "read_voltage", "max_read_voltage"):
-            object.__setattr__(self, field, positive(getattr(self, field), field))
+            object.__setattr__(self, field, quantity(getattr(self, field), field))
         if self.r_max < 1.001 * self.r_min:
             raise sl.InputError(
                 f"r_max must be at least 0.1% above r_min, but they are {self.r_max:g} and "
@@ -48,7 +48,7 @@ class Device:
 
 def checked_voltage(device: Device, voltage: float | None) -> float:
     """Return `voltage`, or the device's own for None, with a warning if it is above the limit."""
-    volts = device.read_voltage if voltage is None else positive(voltage, "read_voltage")
+    volts = device.read_voltage if voltage is None else quantity(voltage, "read_voltage")
     if volts > device.max_read_voltage:
         sl.warn(
             f"The read voltage of {volts:g} V is above the limit of {device.max_read_voltage:g} "

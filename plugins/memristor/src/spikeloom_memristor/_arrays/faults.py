@@ -3,7 +3,10 @@
 from dataclasses import dataclass, fields
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import number, whole
+from spikeloom.arguments import (
+    real_number,
+    whole_number,
+)
 
 _HIGHEST = {
     "write_variation": 3,
@@ -48,10 +51,10 @@ class Faults:
 
     def __post_init__(self) -> None:
         for name, high in _HIGHEST.items():
-            object.__setattr__(self, name, number(getattr(self, name), name, 0, high))
+            object.__setattr__(self, name, real_number(getattr(self, name), name, 0, high))
         for name, low, high in (("levels", 2, 2**32), ("converter_bits", 1, 32)):
             if getattr(self, name) is not None:
-                object.__setattr__(self, name, whole(getattr(self, name), name, low, high))
+                object.__setattr__(self, name, whole_number(getattr(self, name), name, low, high))
         if self.stuck_off + self.stuck_on > 1:
             raise sl.InputError(
                 f"stuck_off and stuck_on are shares of the cells, so they must add up to at most "

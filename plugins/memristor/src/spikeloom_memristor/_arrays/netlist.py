@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from spikeloom_memristor._arrays.arguments import Floats
+from spikeloom_memristor._arrays.quantities import Floats
 
 
 def elements(name: str, cells: Floats, voltages: Floats, wire_resistance: float) -> Iterator[str]:

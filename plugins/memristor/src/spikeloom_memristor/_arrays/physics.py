@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeloom.kernels import uniform
-from spikeloom_memristor._arrays.arguments import Floats, Ints
 from spikeloom_memristor._arrays.devices import Device
 from spikeloom_memristor._arrays.faults import Faults
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 
 _DRIFT_SPREAD = 0.3  # Of log(exponent). With one exponent for all cells, drift is only a gain.
 

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Floats, number
+from spikeloom.arguments import (
+    one_of,
+    real_number,
+)
 from spikeloom_memristor._arrays.devices import Device
 from spikeloom_memristor._arrays.faults import Faults
 from spikeloom_memristor._arrays.physics import bias_state
+from spikeloom_memristor._arrays.quantities import Floats
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,7 @@ class WeightMap:
 def weight_map_of(
     name: str, device: Device, faults: Faults, signed: bool, bias_weight: float | None
 ) -> WeightMap:
-    if name not in ("linear", "floored"):
-        raise sl.unknown_name("weight map", name, ("linear", "floored"))
+    one_of(name, "weight map", ("linear", "floored"))
     if bias_weight is not None and not signed:
         raise sl.InputError("bias_weight is for a signed array. Pass signed=True, or leave it out.")
     span = device.g_max - device.g_min
@@ -54,7 +57,7 @@ def weight_map_of(
         return WeightMap(0, 1, True, False, span)
     if faults.levels == 2:
         raise sl.InputError("Signed weights need at least 3 levels, not 2.")
-    wanted = 0.5 if bias_weight is None else number(bias_weight, "bias_weight", 0.01, 0.99)
+    wanted = 0.5 if bias_weight is None else real_number(bias_weight, "bias_weight", 0.01, 0.99)
     zero = bias_state(wanted, faults)
     slope = min(zero, 1 - zero)  # So that a weight and its complement both fit.
     return WeightMap(zero, slope, True, True, slope * span)

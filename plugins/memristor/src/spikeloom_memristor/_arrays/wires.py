@@ -9,7 +9,7 @@ in units of a segment's, which leaves no difference of large numbers however goo
 import numpy as np
 
 from spikeloom import require_memory
-from spikeloom_memristor._arrays.arguments import Floats
+from spikeloom_memristor._arrays.quantities import Floats
 
 
 class Wires:

@@ -8,7 +8,7 @@ import numpy as np
 import spikeloom as sl
 from spikeloom.kernels import Crossbar
 from spikeloom_memristor._arrays import MemristorArray
-from spikeloom_memristor._arrays.arguments import Floats, Ints
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 from spikeloom_memristor._coders import kernels
 from spikeloom_memristor._coders.hardware import Hardware
 from spikeloom_memristor._coders.pulses import draw_pulses

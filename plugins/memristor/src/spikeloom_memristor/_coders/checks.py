@@ -9,7 +9,11 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import validate_data
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Floats, reals, whole
+from spikeloom.arguments import (
+    real_numbers,
+    whole_number,
+)
+from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._coders.dictionary import Dictionary
 from spikeloom_memristor._coders.samples import check_range
 
@@ -51,7 +55,7 @@ def checked_samples(
 def checked_atoms(values: ArrayLike, what: str, shape: tuple[int, ...], signed: bool) -> Floats:
     # What an array gives back may be out of range by a rounding error.
     low = -int(signed)
-    atoms = reals(values, what, low - 1e-9, 1 + 1e-9, "Scale it.")
+    atoms = real_numbers(values, what, low - 1e-9, 1 + 1e-9)
     if atoms.shape != shape:
         raise sl.InputError(
             f"{what} must have shape (n_components, inputs) = {shape}, not {atoms.shape}."
@@ -59,18 +63,12 @@ def checked_atoms(values: ArrayLike, what: str, shape: tuple[int, ...], signed: 
     return atoms.clip(low, 1)
 
 
-def flag(value: object, what: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise sl.InputError(f"{what} must be True or False, not {value!r:.40}.")
-    return bool(value)
-
-
 def seed_of(random_state: object) -> int:
     if random_state is None or isinstance(random_state, np.random.RandomState):
         return int(check_random_state(random_state).randint(2**31))
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**31))
-    return whole(random_state, "random_state", 0, 2**64 - 1)
+    return whole_number(random_state, "random_state", 0, 2**64 - 1)
 
 
 def warn_of_dead_atoms(dictionary: Dictionary, recent: int) -> None:

@@ -7,8 +7,11 @@ from typing import Self
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import number, positive, reals
+from spikeloom.arguments import (
+    real_numbers,
+)
 from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, checked_voltage, find_device
+from spikeloom_memristor._arrays.quantities import quantity
 from spikeloom_memristor._coders.samples import Moments
 
 
@@ -34,7 +37,7 @@ class ColumnDesign:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            object.__setattr__(self, name, positive(value, name))
+            object.__setattr__(self, name, quantity(value, name))
 
     @classmethod
     def for_samples(
@@ -53,7 +56,7 @@ class ColumnDesign:
         A trained atom is taken to equal its input, but with no weight below the device's lowest
         if `floored`. A `match` below 1 expects only that share of the current.
         """
-        values = reals(samples, "samples", 0, 1, "Scale them.")
+        values = real_numbers(samples, "samples", 0, 1)
         if values.ndim != 2 or not values.size:
             raise sl.InputError(f"samples must have shape (samples, inputs), not {values.shape}.")
         found = find_device(device)
@@ -69,7 +72,7 @@ class ColumnDesign:
 
     def threshold(self, capacitance: float) -> float:
         """Return the voltage that a trained column of this capacitance reaches at `fire_time`."""
-        time_constant = positive(capacitance, "capacitance") / self.conductance
+        time_constant = quantity(capacitance, "capacitance") / self.conductance
         return -self.limit * math.expm1(-self.fire_time / time_constant)
 
     def capacitance(self, threshold: float) -> float:
@@ -86,7 +89,7 @@ class ColumnDesign:
         return math.log1p(-untrained) / math.log1p(-trained) if untrained < 1 else math.inf
 
     def _share_of_limit(self, threshold: float) -> float:
-        if positive(threshold, "threshold") >= self.limit:
+        if quantity(threshold, "threshold") >= self.limit:
             raise sl.InputError(
                 f"A threshold of {threshold:.3g} V can never be reached: on this data a trained "
                 f"column only tends to {self.limit:.3g} V. Lower the threshold, or raise "
@@ -100,9 +103,11 @@ def column_means(
 ) -> tuple[float, float, float]:
     """Return the first three fields of a ColumnDesign."""
     full = inputs * device.g_max * moments.gain
-    drive = full * moments.gain * volts * share(density, "spike_density") * share(match, "match")
+    drive = (
+        full
+        * moments.gain
+        * volts
+        * quantity(density, "spike_density", 1)
+        * quantity(match, "match", 1)
+    )
     return full * moments.g, drive * moments.gx, drive * moments.g * moments.magnitude
-
-
-def share(value: object, what: str) -> float:
-    return number(positive(value, what), what, 0, 1)

@@ -11,10 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 import spikeloom as sl
+from spikeloom.arguments import (
+    flag,
+    real_number,
+    real_numbers,
+    whole_number,
+)
 from spikeloom.cli import progress_line
 from spikeloom_memristor._arrays import Device, Faults, MemristorArray
-from spikeloom_memristor._arrays.arguments import Floats, Ints, number, positive, reals, whole
 from spikeloom_memristor._arrays.devices import find_device
+from spikeloom_memristor._arrays.quantities import Floats, Ints, quantity
 from spikeloom_memristor._coders import checks, storage
 from spikeloom_memristor._coders.dictionary import MOST_ATOMS, Dictionary, Rule
 from spikeloom_memristor._coders.hardware import Hardware
@@ -72,7 +78,7 @@ class SparseCoder(
 
     def inverse_transform(self, X: ArrayLike) -> Floats:
         """Return `X @ components_`. It is not clipped to the range of the data."""
-        atoms, codes = len(self.components_), reals(X, "codes", -1e100, 1e100, "Scale them.")
+        atoms, codes = len(self.components_), real_numbers(X, "codes", -1e100, 1e100)
         if codes.ndim != 2 or codes.shape[1] != atoms:
             raise sl.InputError(f"codes must have shape (samples, {atoms}), not {codes.shape}.")
         return self._hardware.decoder.multiply(codes)
@@ -205,7 +211,7 @@ class SparseCoder(
 
     def _fitting(self, X: ArrayLike, stops: frozenset[int] = frozenset()) -> Iterator[int]:
         """Do as `fit`, but pause with a usable coder when the samples seen are among `stops`."""
-        passes = whole(self.passes, "passes", 0, 10**6)
+        passes = whole_number(self.passes, "passes", 0, 10**6)
         samples = self._prepare(X, afresh=True)
         shuffler = np.random.default_rng([self._seed, 1])
         orders = (shuffler.permutation(len(samples)) for _ in range(passes))
@@ -220,8 +226,8 @@ class SparseCoder(
         checks.warn_of_dead_atoms(self._dictionary, len(samples))
 
     def _prepare(self, X: ArrayLike, afresh: bool) -> NDArray[Any]:
-        scale, device = positive(self.max_value, "max_value"), find_device(self.device)
-        signed = checks.flag(self.signed, "signed")
+        scale, device = quantity(self.max_value, "max_value"), find_device(self.device)
+        signed = flag(self.signed, "signed")
         samples = checks.checked_samples(self, X, scale, signed, reset=afresh)
         earlier = Moments() if afresh else self._moments
         moments = earlier.including(samples, scale, device.g_min / device.g_max, self._most_gain())
@@ -233,7 +239,7 @@ class SparseCoder(
         return samples
 
     def _first_atoms(self, inputs: int, seed: int) -> Floats:
-        shape = whole(self.n_components, "n_components", 1, MOST_ATOMS), inputs
+        shape = whole_number(self.n_components, "n_components", 1, MOST_ATOMS), inputs
         size = 8 * shape[0] * (20 * inputs + 3 * shape[0])
         sl.require_memory(size, f"A dictionary of {shape[0]:,} x {inputs:,}", "Use fewer atoms.")
         if self.dict_init is None:
@@ -248,13 +254,13 @@ class SparseCoder(
                 "have been learned. Call fit to start afresh."
             )
         scale, rate, every = (
-            positive(self.max_value, "max_value"),
+            quantity(self.max_value, "max_value"),
             self.learning_rate,
             self.write_every,
         )
-        rate = None if rate is None else positive(rate, "learning_rate")
-        means = number(self.rho, "rho", 0, 1), positive(self.epsilon, "epsilon")
-        every = None if every is None else whole(every, "write_every", 1, 10**9)
+        rate = None if rate is None else quantity(rate, "learning_rate")
+        means = real_number(self.rho, "rho", 0, 1), quantity(self.epsilon, "epsilon")
+        every = None if every is None else whole_number(every, "write_every", 1, 10**9)
         self._hardware = hardware = self._calibrated(dictionary.atoms, moments, seed)
         self._rule = Rule(rate, *means, -int(self.signed), hardware.gain)
         wired = hardware.array.faults.wire_resistance

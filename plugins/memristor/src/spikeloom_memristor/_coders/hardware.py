@@ -7,7 +7,7 @@ import numpy as np
 
 from spikeloom.kernels import Crossbar
 from spikeloom_memristor._arrays import MemristorArray
-from spikeloom_memristor._arrays.arguments import Floats, Ints
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 
 
 class Hardware(ABC):

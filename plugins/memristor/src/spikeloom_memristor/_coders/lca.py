@@ -6,9 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import (
+    real_number,
+)
 from spikeloom_memristor._arrays import Device, Faults, MemristorArray
-from spikeloom_memristor._arrays.arguments import Floats, number, positive
 from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE
+from spikeloom_memristor._arrays.quantities import Floats, quantity
 from spikeloom_memristor._coders.competition import AnalogCompetition, SpikingCompetition
 from spikeloom_memristor._coders.estimator import SparseCoder
 from spikeloom_memristor._coders.hardware import Hardware
@@ -28,13 +31,13 @@ class _CompetingCoder(SparseCoder):
         inputs, scale = atoms.shape[1], float(self.max_value)
         threshold = _THRESHOLD_SHARE * inputs * moments.magnitude * scale
         if self.threshold is not None:
-            threshold = number(self.threshold, "threshold")
+            threshold = real_number(self.threshold, "threshold", 0)
         if threshold >= inputs * scale:
             raise sl.InputError(
                 f"A threshold of {threshold:g} can never be reached: {inputs} inputs give a neuron "
                 f"at most {inputs * scale:g}. Lower it, or leave it to be calibrated."
             )
-        array, duration = self._array(atoms, "linear", seed), positive(self.read_time, "read_time")
+        array, duration = self._array(atoms, "linear", seed), quantity(self.read_time, "read_time")
         self.threshold_ = threshold
         return array, threshold / scale, 2 * math.sqrt(moments.square), duration
 
@@ -115,6 +118,6 @@ class SLCA(_CompetingCoder):
         self._keep(locals())
 
     def _calibrated(self, atoms: Floats, moments: Moments, seed: int) -> Hardware:
-        settling = number(self.settling, "settling", 0, _LONGEST)
-        window = number(self.window, "window", 1, _LONGEST)
+        settling = real_number(self.settling, "settling", 0, _LONGEST)
+        window = real_number(self.window, "window", 1, _LONGEST)
         return SpikingCompetition(*self._parts(atoms, moments, seed), settling, window)

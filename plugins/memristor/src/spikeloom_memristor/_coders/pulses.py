@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from spikeloom.kernels import uniform
-from spikeloom_memristor._arrays.arguments import Floats, Ints
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 
 _FIRST_STREAM = 0x4E00  # A row's n-th gap is drawn from the n-th stream after this one.
 

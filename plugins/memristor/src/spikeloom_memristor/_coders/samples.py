@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Floats, Ints
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 
 _VALUES_AT_A_TIME = 2**17
 _SCALING_STEPS = 8

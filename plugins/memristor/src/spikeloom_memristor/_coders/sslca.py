@@ -4,11 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import (
+    real_number,
+    real_numbers,
+)
 from spikeloom_memristor._arrays import Device, Faults
-from spikeloom_memristor._arrays.arguments import Floats, number, positive, reals
 from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE
+from spikeloom_memristor._arrays.quantities import Floats, quantity
 from spikeloom_memristor._coders.capacitors import Capacitors, Settings, Trace
-from spikeloom_memristor._coders.design import ColumnDesign, column_means, share
+from spikeloom_memristor._coders.design import ColumnDesign, column_means
 from spikeloom_memristor._coders.estimator import SparseCoder
 from spikeloom_memristor._coders.hardware import Hardware
 from spikeloom_memristor._coders.samples import Moments, batches, keys_of
@@ -90,7 +94,7 @@ class SSLCA(SparseCoder):
         duration = self._hardware.duration
         if times is None:
             times = np.linspace(0, duration, _TRACE_POINTS)
-        probes = reals(times, "times", 0, duration * (1 + 1e-12), "Give them in seconds.")
+        probes = real_numbers(times, "times, in seconds,", 0, duration * (1 + 1e-12))
         if probes.ndim != 1 or not probes.size or (np.diff(probes) < 0).any():
             raise sl.InputError("times must be a list of at least one time, in ascending order.")
         sl.require_memory(8 * probes.size * self._n_features_out, "The trace", "Give fewer times.")
@@ -110,7 +114,7 @@ class SSLCA(SparseCoder):
             density,
             design.fire_time,
             self._pulse_width(rows_high, design.fire_time),
-            positive(self.spike_width, "spike_width"),
+            quantity(self.spike_width, "spike_width"),
             inhibition,
             moments.gain,
         )
@@ -119,7 +123,7 @@ class SSLCA(SparseCoder):
                 f"spike_width must be shorter than fire_time, but they are {settings.spike_width:g}"
                 f" and {design.fire_time:g} s."
             )
-        duration = number(self.spike_resolution, "spike_resolution", 1) * design.fire_time
+        duration = real_number(self.spike_resolution, "spike_resolution", 1) * design.fire_time
         hardware = Capacitors(array, atoms, settings, duration, seed)
         self.design_, self.threshold_, self.capacitance_ = design, *settings[:2]
         self.input_gain_, self.pulse_width_ = moments.gain, settings.pulse_width
@@ -128,16 +132,18 @@ class SSLCA(SparseCoder):
     def _inhibition(self) -> float:
         if isinstance(self.inhibition, bool | np.bool_):
             return float(self.inhibition)
-        return number(self.inhibition, "inhibition") and positive(self.inhibition, "inhibition")
+        return real_number(self.inhibition, "inhibition", 0) and quantity(
+            self.inhibition, "inhibition"
+        )
 
     def _density(self) -> float:
         if self.spike_density is not None:
-            return share(self.spike_density, "spike_density")
+            return quantity(self.spike_density, "spike_density", 1)
         return _DENSITY_WITH_INHIBITION if self._inhibition() else _DENSITY
 
     def _pulse_width(self, rows_high: float, fire_time: float) -> float:
         if self.pulse_width is not None:
-            return positive(self.pulse_width, "pulse_width")
+            return quantity(self.pulse_width, "pulse_width")
         return fire_time * min(max(rows_high / _PULSES_A_SPIKE, _NARROWEST), _WIDEST)
 
     def _most_gain(self) -> float:
@@ -147,11 +153,11 @@ class SSLCA(SparseCoder):
         """Return the threshold and the capacitance."""
         if self.capacitance is None:
             chosen = _SHARE_OF_LIMIT * design.limit if self.threshold is None else self.threshold
-            return positive(chosen, "threshold"), design.capacitance(chosen)
-        capacitance = positive(self.capacitance, "capacitance")
+            return quantity(chosen, "threshold"), design.capacitance(chosen)
+        capacitance = quantity(self.capacitance, "capacitance")
         if self.threshold is None:
             return design.threshold(capacitance), capacitance
-        if positive(self.threshold, "threshold") >= volts:
+        if quantity(self.threshold, "threshold") >= volts:
             raise sl.InputError(
                 f"A threshold of {self.threshold:g} V can never be reached from pulses of "
                 f"{volts:g} V. Lower it; a trained column tends to {design.limit:.3g} V."

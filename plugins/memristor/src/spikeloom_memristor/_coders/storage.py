@@ -12,9 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
+from spikeloom.arguments import (
+    real_number,
+    real_numbers,
+    whole_number,
+)
 from spikeloom.files import replacing
 from spikeloom_memristor._arrays import Device, Faults
-from spikeloom_memristor._arrays.arguments import number, reals, whole
 from spikeloom_memristor._coders.archives import ARCHIVE_DAMAGE, checked_archive
 from spikeloom_memristor._coders.dictionary import Dictionary
 from spikeloom_memristor._coders.samples import Moments
@@ -69,25 +73,30 @@ def reading(path: str | os.PathLike[str], kind: str) -> Iterator[Stored]:
 
 
 def _stored(header: Mapping[str, Any], arrays: Mapping[str, Any]) -> Stored:
-    parameters, seen = dict(header["parameters"]), whole(header["samples_seen"], "seen", 0, 2**60)
+    parameters, seen = (
+        dict(header["parameters"]),
+        whole_number(header["samples_seen"], "seen", 0, 2**60),
+    )
     for name, kind in ("device", Device), ("faults", Faults):
         if isinstance(parameters[name], dict):
             parameters[name] = kind(**parameters[name])
     atoms, gradients, steps = (
-        np.ascontiguousarray(reals(arrays[name], name, low, 1e100, ""))
+        np.ascontiguousarray(real_numbers(arrays[name], name, low, 1e100))
         for name, low in (("atoms", -1), ("mean_square_gradients", 0), ("mean_square_steps", 0))
     )
-    last_active = reals(arrays["last_active"], "last_active", 0, seen, "").astype(np.int64)
+    last_active = real_numbers(arrays["last_active"], "last_active", 0, seen).astype(np.int64)
     # The kernels trust these shapes.
     if not (atoms.shape == gradients.shape == steps.shape == (last_active.size, atoms.shape[1])):
         raise ValueError("the arrays do not fit together")
     means = header["moments"]
-    rows = whole(means["rows"], "rows", 1, 2**60)
-    moments = Moments(rows, *(number(means[key], key, 1e-50, 1e30) for key in Moments._fields[1:]))
+    rows = whole_number(means["rows"], "rows", 1, 2**60)
+    moments = Moments(
+        rows, *(real_number(means[key], key, 1e-50, 1e30) for key in Moments._fields[1:])
+    )
     names = header["feature_names"]
     return Stored(
         parameters,
-        whole(parameters["random_state"], "seed", 0, 2**64 - 1),
+        whole_number(parameters["random_state"], "seed", 0, 2**64 - 1),
         moments,
         Dictionary(atoms, gradients, steps, last_active.ravel(), seen),
         None if names is None else np.array(names, object).reshape(atoms.shape[1]),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spikeloom_memristor._arrays.arguments import Floats, positive
+from spikeloom_memristor._arrays.quantities import Floats, quantity
 from spikeloom_memristor._coders.samples import batches
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class FrameStream:
     def __init__(self, coder: SSLCA, frame_time: float | None = None) -> None:
         # Training gives a coder new hardware, and leaves this copy's alone.
         self._coder, hardware = copy.copy(coder), coder._hardware
-        chosen = hardware.duration if frame_time is None else positive(frame_time, "frame_time")
+        chosen = hardware.duration if frame_time is None else quantity(frame_time, "frame_time")
         self.frame_time = hardware.checked_duration(chosen)
         self.frames = 0
         """How many frames it has been fed."""

@@ -5,7 +5,9 @@ from importlib import import_module
 from pathlib import Path
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import whole
+from spikeloom.arguments import (
+    whole_number,
+)
 from spikeloom_memristor._coders.dictionary import MOST_ATOMS
 
 _CODERS = ("lca", "slca", "sslca", "inhibited")
@@ -53,9 +55,9 @@ def _coders(arguments: Namespace) -> None:
     from spikeloom_memristor._experiments.datasets import read_samples
     from spikeloom_memristor._experiments.study import Study, make_folder
 
-    seeds, folder = range(whole(arguments.seeds, "--seeds", 1, 1000)), arguments.output
-    atoms = whole(arguments.atoms, "--atoms", 1, MOST_ATOMS)
-    samples = read_samples(arguments.data, whole(arguments.samples, "--samples", 1, 10**9))
+    seeds, folder = range(whole_number(arguments.seeds, "--seeds", 1, 1000)), arguments.output
+    atoms = whole_number(arguments.atoms, "--atoms", 1, MOST_ATOMS)
+    samples = read_samples(arguments.data, whole_number(arguments.samples, "--samples", 1, 10**9))
     make_folder(folder)
     study = Study(samples, list(dict.fromkeys(arguments.coders)), atoms, seeds, folder)
     import_module(f"spikeloom_memristor._experiments.{arguments.experiment}").run(study)
@@ -85,9 +87,9 @@ def _recode(arguments: Namespace) -> None:
         arguments.output,
         arguments.plot,
         arguments.coder,
-        whole(arguments.atoms, "--atoms", 1, MOST_ATOMS),
-        whole(arguments.patch, "--patch", 1, 64),
-        whole(arguments.seed, "--seed", 0, 2**64 - 1),
+        whole_number(arguments.atoms, "--atoms", 1, MOST_ATOMS),
+        whole_number(arguments.patch, "--patch", 1, 64),
+        whole_number(arguments.seed, "--seed", 0, 2**64 - 1),
     )
 
 

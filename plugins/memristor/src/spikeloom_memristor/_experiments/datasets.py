@@ -10,7 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Floats, reals
+from spikeloom.arguments import (
+    real_numbers,
+)
+from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._coders.archives import ARCHIVE_DAMAGE, checked_archive
 from spikeloom_memristor._experiments.photographs import read_photograph, to_patches
 
@@ -71,7 +74,7 @@ def _checked(parts: dict[str, NDArray[Any]], most: int, path: Path) -> Samples:
         if not values.size:
             raise sl.FileError(f"{path} has no {name} samples. Give it at least one.")
         pixels.append(
-            reals(values, f"{path.name}'s {name}", 0, 1, "Scale it, or save it as bytes.")
+            real_numbers(values, f"Unless it is saved as bytes, {path.name}'s {name}", 0, 1)
         )
     if len(labels) == 1 or pixels[0].shape[1] != pixels[1].shape[1]:
         raise sl.FileError(

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from spikeloom_memristor._arrays.arguments import Floats
+from spikeloom_memristor._arrays.quantities import Floats
 
 TITLES = {"lca": "LCA", "slca": "SLCA", "sslca": "SSLCA", "inhibited": "SSLCA, inhibited"}
 COLOURS = {name: f"C{index}" for index, name in enumerate(TITLES)}

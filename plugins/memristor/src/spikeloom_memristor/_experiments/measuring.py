@@ -10,7 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Floats
+from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._coders.estimator import SparseCoder
 from spikeloom_memristor._coders.lca import LCA, SLCA
 from spikeloom_memristor._coders.sslca import SSLCA

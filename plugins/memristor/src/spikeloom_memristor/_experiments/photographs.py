@@ -8,7 +8,7 @@ from PIL import Image, ImageOps
 
 import spikeloom as sl
 from spikeloom.files import replacing
-from spikeloom_memristor._arrays.arguments import Floats
+from spikeloom_memristor._arrays.quantities import Floats
 
 _BYTES_A_PIXEL = 150  # The picture, its patches and their rebuilt copies, in float64.
 _FORMATS = {"png": "PNG", "jpg": "JPEG", "jpeg": "JPEG", "tif": "TIFF", "tiff": "TIFF"}

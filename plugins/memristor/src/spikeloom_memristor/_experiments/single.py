@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import whole
+from spikeloom.arguments import (
+    flag,
+    whole_number,
+)
 from spikeloom_memristor._arrays.faults import Faults, checked_faults
-from spikeloom_memristor._coders.checks import flag
 from spikeloom_memristor._coders.dictionary import MOST_ATOMS
 from spikeloom_memristor._experiments.datasets import read_samples
 from spikeloom_memristor._experiments.measuring import costs, new_coder, quality
@@ -37,7 +39,10 @@ def run_experiment(
     The figures are "nrmse", "activity", "silent", "accuracy" if the data has labels, and estimates
     of the crossbar's "watts" and of its "joules" for a sample. One seed gives the same figures.
     """
-    atoms, seed = whole(atoms, "atoms", 1, MOST_ATOMS), whole(seed, "seed", 0, 2**64 - 1)
+    atoms, seed = (
+        whole_number(atoms, "atoms", 1, MOST_ATOMS),
+        whole_number(seed, "seed", 0, 2**64 - 1),
+    )
     made = new_coder(coder, atoms, seed, verbose=False)
     known = [*(made.get_params().keys() - _SET_HERE), *_FAULTS]
     for name in parameters.keys() - known:
@@ -45,7 +50,7 @@ def run_experiment(
     each_fault = {name: parameters.pop(name) for name in _FAULTS if name in parameters}
     faults = replace(checked_faults(parameters.pop("faults", None)), **each_fault)
     made.set_params(**parameters)
-    parts = read_samples(_paths(data), whole(samples, "samples", 1, 10**9))
+    parts = read_samples(_paths(data), whole_number(samples, "samples", 1, 10**9))
     if flag(offline, "offline"):
         made.set_params(dict_init=made.fit(parts.train).components_, passes=0)
     made.set_params(faults=faults).fit(parts.train)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spikeloom.plots import new_figure
-from spikeloom_memristor._arrays.arguments import Floats
+from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._experiments.drawing import (
     COLOURS,
     TITLES,

@@ -1,10 +1,8 @@
 """A circuit loaded on tiles."""
 
 import copy
-import threading
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Floats, Ints
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 from spikeloom_memristor._target import export, kernel, snapshots
 from spikeloom_memristor._target.guests import Guests, deferred_interrupts
 from spikeloom_memristor._target.hardware import Hardware
@@ -44,7 +42,7 @@ class TiledBackend(sl.Backend):
         return self._chip.tick
 
     def advance(self, job: sl.Job) -> sl.Spikes:
-        with self._alone(), deferred_interrupts(wanted=bool(self._guests)) as noted:
+        with deferred_interrupts(wanted=bool(self._guests)) as noted:
             if self._torn:
                 raise sl.UnsupportedError("A tick failed halfway through. Reset the machine.")
             self._begin(job)
@@ -56,20 +54,18 @@ class TiledBackend(sl.Backend):
         return sl.Spikes.sorted(*recorded) if self._guests else recorded
 
     def reset(self) -> None:
-        with self._alone():
-            chip, parameters = self._chip, self._circuit.neurons.parameters
-            for index, name in enumerate(PARAMETERS if len(self._hosts) else ()):
-                chip.neurons[:, index] = parameters[name]
-            chip.neurons[self._is_guest] = chip.spike_counts[:] = 0
-            chip.totals, chip.in_flight = (0, 0, 0, 0, 0, 0.0), chip.in_flight[:0]
-            chip.wake(self._hosts)
-            if self._guests:
-                self._guests.engine.reset()
-            self._torn = False
+        chip, parameters = self._chip, self._circuit.neurons.parameters
+        for index, name in enumerate(PARAMETERS if len(self._hosts) else ()):
+            chip.neurons[:, index] = parameters[name]
+        chip.neurons[self._is_guest] = chip.spike_counts[:] = 0
+        chip.totals, chip.in_flight = (0, 0, 0, 0, 0, 0.0), chip.in_flight[:0]
+        chip.wake(self._hosts)
+        if self._guests:
+            self._guests.engine.reset()
+        self._torn = False
 
     def quiet(self) -> bool:
-        with self._alone():
-            return self._chip.quiet and (not self._guests or self._guests.engine.quiet())
+        return self._chip.quiet and (not self._guests or self._guests.engine.quiet())
 
     def counts(self) -> dict[str, int]:
         _, spikes, events, pulses, conversions, siemens = self._chip.totals
@@ -100,20 +96,18 @@ class TiledBackend(sl.Backend):
         return self._chip.spike_counts.copy()
 
     def potentials(self) -> Floats:
-        with self._alone():
-            potentials = self._chip.neurons[:, PARAMETERS.index("potential")].copy()
-            if self._guests:
-                potentials[self._is_guest] = self._guests.engine.potentials()
-            return potentials
+        potentials = self._chip.neurons[:, PARAMETERS.index("potential")].copy()
+        if self._guests:
+            potentials[self._is_guest] = self._guests.engine.potentials()
+        return potentials
 
     def set(self, neurons: Ints, parameters: Mapping[str, Floats]) -> None:
-        with self._alone():
-            if self._guests:
-                self._guests.engine.set(neurons, parameters)
-            if (own := ~self._is_guest[neurons]).any():
-                for name, values in parameters.items():
-                    self._chip.neurons[neurons[own], PARAMETERS.index(name)] = values[own]
-                self._chip.wake(neurons[own].astype(np.int64))
+        if self._guests:
+            self._guests.engine.set(neurons, parameters)
+        if (own := ~self._is_guest[neurons]).any():
+            for name, values in parameters.items():
+                self._chip.neurons[neurons[own], PARAMETERS.index(name)] = values[own]
+            self._chip.wake(neurons[own].astype(np.int64))
 
     def twin(self) -> "TiledBackend":
         other = copy.copy(self)
@@ -121,13 +115,11 @@ class TiledBackend(sl.Backend):
         return other
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
-        with self._alone():
-            return snapshots.take(self._chip, self._guests)
+        return snapshots.take(self._chip, self._guests)
 
     def restore(self, state: Any) -> None:
-        with self._alone():
-            snapshots.restore(state, self._chip, self._guests, self._hosts, self._tiles)
-            self._torn = False
+        snapshots.restore(state, self._chip, self._guests, self._hosts, self._tiles)
+        self._torn = False
 
     def export(self, job: sl.Job | None) -> dict[str, str | bytes]:
         run = None if job is None else (job, self.twin().advance(job._replace(record=None)))
@@ -136,19 +128,9 @@ class TiledBackend(sl.Backend):
     def _start(self) -> None:
         count, guests = len(self._is_guest), np.flatnonzero(self._is_guest)
         sl.require_memory(160 * count + 24 * len(self._tiles.converters), "The state of a machine")
-        self._lock = threading.Lock()
         self._chip = kernel.Chip(self._tiles, self._is_guest, self._seed)
         self._guests = Guests(self._circuit, guests, self._seed) if len(guests) else None
         self.reset()
-
-    @contextmanager
-    def _alone(self) -> Iterator[None]:
-        if not self._lock.acquire(blocking=False):
-            raise sl.UnsupportedError("This machine is running. Give each thread its own machine.")
-        try:
-            yield
-        finally:
-            self._lock.release()
 
     def _begin(self, job: sl.Job) -> None:
         wanted, awaited = np.zeros(len(self._is_guest), np.uint8), 2**63 - 1

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Floats, Ints
 from spikeloom_memristor._arrays.physics import Physics
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 from spikeloom_memristor._arrays.wires import Wires
 from spikeloom_memristor._target.converters import Scaling
 from spikeloom_memristor._target.hardware import Hardware

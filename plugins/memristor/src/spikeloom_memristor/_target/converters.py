@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom_memristor._arrays.arguments import Floats
 from spikeloom_memristor._arrays.physics import bias_state, converter_codes
+from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._target.hardware import Hardware
 from spikeloom_memristor._target.indexing import largest_by, sum_by
 from spikeloom_memristor._target.placement import Placement

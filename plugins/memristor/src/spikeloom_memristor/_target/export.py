@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 import spikeloom as sl
 from spikeloom.files import write_spikes, write_table
 from spikeloom_memristor._arrays import netlist
-from spikeloom_memristor._arrays.arguments import Floats
+from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._target.hardware import Hardware
 from spikeloom_memristor._target.indexing import ranges, sum_by
 from spikeloom_memristor._target.picture import draw_tiles

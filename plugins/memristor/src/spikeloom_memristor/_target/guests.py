@@ -9,7 +9,7 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.kernels import Engine
-from spikeloom_memristor._arrays.arguments import Ints
+from spikeloom_memristor._arrays.quantities import Ints
 from spikeloom_memristor._target.kernel import Chip
 
 

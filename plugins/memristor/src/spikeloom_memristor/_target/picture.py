@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from spikeloom.plots import new_figure
-from spikeloom_memristor._arrays.arguments import Floats
 from spikeloom_memristor._arrays.devices import Device
+from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._target.placement import Placement
 
 _MOST_TILES, _ACROSS = 12, 4

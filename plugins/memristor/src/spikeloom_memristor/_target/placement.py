@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Floats, Ints
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 from spikeloom_memristor._target.grids import SLICE, Grids, find_grids
 from spikeloom_memristor._target.indexing import runs, starts, sum_by
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import Ints
+from spikeloom_memristor._arrays.quantities import Ints
 from spikeloom_memristor._target.guests import Guests
 from spikeloom_memristor._target.kernel import Chip
 from spikeloom_memristor._target.tiles import Tiles

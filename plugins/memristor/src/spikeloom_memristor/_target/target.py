@@ -4,9 +4,12 @@ from dataclasses import fields, replace
 from typing import Any
 
 import spikeloom as sl
-from spikeloom_memristor._arrays.arguments import positive, whole
+from spikeloom.arguments import (
+    whole_number,
+)
 from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, checked_voltage, find_device
 from spikeloom_memristor._arrays.faults import Faults, checked_faults
+from spikeloom_memristor._arrays.quantities import quantity
 from spikeloom_memristor._target.backend import TiledBackend
 from spikeloom_memristor._target.hardware import Hardware
 from spikeloom_memristor._target.verdict import judge
@@ -41,12 +44,12 @@ class Memristor(sl.Target):
                 raise sl.unknown_name("memristor option", option, known)
         chosen = find_device(device)
         self._hardware = Hardware(
-            rows=whole(rows, "rows", 1, _LONGEST_SIDE),
-            columns=whole(columns, "columns", 1, _LONGEST_SIDE),
+            rows=whole_number(rows, "rows", 1, _LONGEST_SIDE),
+            columns=whole_number(columns, "columns", 1, _LONGEST_SIDE),
             device=chosen,
             faults=replace(checked_faults(faults), **each_fault),
             read_voltage=checked_voltage(chosen, read_voltage),
-            read_time=positive(read_time, "read_time"),
+            read_time=quantity(read_time, "read_time"),
         )
 
     def check(self, circuit: sl.Circuit) -> sl.Fit:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 import spikeloom as sl
 from spikeloom.kernels import Engine
-from spikeloom_memristor._arrays.arguments import Floats
+from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._target.converters import Scaling, scale
 from spikeloom_memristor._target.hardware import Hardware
 from spikeloom_memristor._target.placement import Placement, place

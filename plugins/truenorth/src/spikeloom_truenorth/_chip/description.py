@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Array, Bools, Ints, counted
+from spikeloom.arguments import whole_numbers
+from spikeloom.display import counted
+from spikeloom_truenorth._arrays import Array, Bools, Ints
 from spikeloom_truenorth._chip.limits import AXON_TYPES, GRID, MAX_THRESHOLD, SIDE
 
 NEURON = np.dtype(
@@ -65,11 +67,8 @@ class Chip:
     @classmethod
     def empty(cls, positions: ArrayLike) -> Self:
         """Return idle cores at these (x, y)."""
-        try:
-            places = np.asarray(positions)
-        except ValueError:  # The rows differ in length.
-            places = np.empty(0)
-        if places.ndim != 2 or places.shape[1] != 2 or places.dtype.kind not in "iu":
+        places = whole_numbers(positions, "positions", -(2**62))
+        if places.ndim != 2 or places.shape[1] != 2:
             raise sl.InputError("positions must have a row of whole x and y for each core.")
         count = len(places)
         sl.require_memory(count * SIDE * (NEURON.itemsize + 33), f"A chip of {count:,} cores")
@@ -130,10 +129,4 @@ class Chip:
 
 
 def checked_indices(values: ArrayLike, what: str, count: int = SIDE) -> Ints:
-    given = np.asarray(values)
-    if given.size and given.dtype.kind not in "iu":
-        raise sl.InputError(f"Each {what} must be a whole number, not of type {given.dtype}.")
-    if given.size and not 0 <= given.min() <= given.max() < count:
-        wrong = given.min() if given.min() < 0 else given.max()
-        raise sl.InputError(f"There is no {what} {wrong}. They run from 0 to {count - 1:,}.")
-    return given.astype(np.int64, copy=False)
+    return whole_numbers(values, f"Each {what}", 0, count - 1).astype(np.int64, copy=False)

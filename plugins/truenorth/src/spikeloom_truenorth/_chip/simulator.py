@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Array, Ints, whole
+from spikeloom.arguments import whole_number
+from spikeloom_truenorth._arrays import Array, Ints
 from spikeloom_truenorth._chip import tables
 from spikeloom_truenorth._chip.description import Chip, checked_indices
 from spikeloom_truenorth._chip.limits import MAX_POTENTIAL, MIN_POTENTIAL, SIDE
@@ -124,7 +125,10 @@ class Simulator:
         if record is None:
             record = np.flatnonzero(chip.neurons["output"] >= 0)
         probes = checked_indices(record, "neuron", len(chip) * SIDE)
-        seed, threads = whole(seed, "seed", 0, 2**64 - 1), whole(threads, "threads", 1, 256)
+        seed, threads = (
+            whole_number(seed, "seed", 0, 2**64 - 1),
+            whole_number(threads, "threads", 1, 256),
+        )
         self._engine = Engine(chip, seed, probes, threads)
 
     @property
@@ -154,7 +158,7 @@ class Simulator:
         progress: Callable[[int], None] | None = None,
     ) -> sl.Spikes:
         """Run `ticks` more ticks, in which `packets=(at_ticks, on_axons)` make axons active."""
-        end = self.tick + whole(ticks, "ticks", 0, MAX_TICK - self.tick)
+        end = self.tick + whole_number(ticks, "ticks", 0, MAX_TICK - self.tick)
         if packets is not None and (not isinstance(packets, Sized) or len(packets) != 2):
             raise sl.InputError(f"packets must be (at_ticks, on_axons), not {packets!r:.60}.")
         given = sl.Spikes.sorted(*(((), ()) if packets is None else packets))

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Array, Ints, counted, totals
+from spikeloom.display import counted
+from spikeloom_truenorth._arrays import Array, Ints, totals
 from spikeloom_truenorth._chip.description import Chip
 from spikeloom_truenorth._chip.limits import GRID, SIDE
 from spikeloom_truenorth._compiler.corelets import Corelet, Corelets

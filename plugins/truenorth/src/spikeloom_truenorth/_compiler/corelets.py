@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Bools, Ints, counted
+from spikeloom.display import counted
+from spikeloom_truenorth._arrays import Bools, Ints
 from spikeloom_truenorth._chip.description import Chip
 from spikeloom_truenorth._compiler.flattening import NOWHERE, Blocks
 from spikeloom_truenorth._compiler.placement import place, seat

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import Array, Ints, counted, largest
+from spikeloom.display import counted
+from spikeloom_truenorth._arrays import Array, Ints, largest
 from spikeloom_truenorth._chip.description import idle_neurons
 from spikeloom_truenorth._chip.limits import GRID, MAX_THRESHOLD, SIDE
 from spikeloom_truenorth._chip.validator import RANGES

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from spikeloom.arguments import whole_number
+from spikeloom.display import counted
 from spikeloom.plots import new_figure, save_figure
-from spikeloom_truenorth._arrays import Array, counted, grouped, whole
+from spikeloom_truenorth._arrays import Array, grouped
 from spikeloom_truenorth._chip.description import Chip, idle_neurons
 from spikeloom_truenorth._chip.limits import GRID, SIDE
 from spikeloom_truenorth._compiler.compilation import Compilation
@@ -35,7 +37,7 @@ def plot_core(
     loops back to each axon, and is grey where spikes come from outside the core.
     """
     chip = look.chip_of(subject)
-    core = whole(core, "core", 0, len(chip) - 1)
+    core = whole_number(core, "core", 0, len(chip) - 1)
     neurons, roles = chip.neurons[core], _roles(subject, chip)[core]
     axon, neuron = np.nonzero(chip.synapses(core))
     feeders = np.full(SIDE, -1)

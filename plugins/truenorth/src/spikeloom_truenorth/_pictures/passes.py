@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from spikeloom.display import counted
 from spikeloom.plots import new_figure, save_figure
-from spikeloom_truenorth._arrays import counted
 from spikeloom_truenorth._compiler.compilation import Compilation
 from spikeloom_truenorth._compiler.network import Role
 from spikeloom_truenorth._pictures import look

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_truenorth._arrays import whole
+from spikeloom.arguments import whole_number
 from spikeloom_truenorth._chip.description import Chip
 from spikeloom_truenorth._chip.simulator import MAX_TICK, Simulator
 
@@ -27,7 +27,7 @@ class RancNetwork:
 
         There is a line for each tick, and a spike is on the line after its own.
         """
-        ticks = whole(ticks, "ticks", 0, MAX_TICK)
+        ticks = whole_number(ticks, "ticks", 0, MAX_TICK)
         simulator, column_of = Simulator(self.chip), self.chip.neurons["output"].ravel()
         blank = np.frombuffer(b"0 " * self.columns + b"\n", np.uint8)
         if ticks:

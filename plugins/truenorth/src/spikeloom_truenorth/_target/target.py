@@ -1,9 +1,7 @@
 """The target and its options."""
 
-from numbers import Real
-
 import spikeloom as sl
-from spikeloom_truenorth._arrays import whole
+from spikeloom.arguments import real_number, whole_number
 from spikeloom_truenorth._chip.limits import MAX_CHIPS
 from spikeloom_truenorth._compiler.compilation import Compilation, compile_circuit
 from spikeloom_truenorth._compiler.shadow import Options
@@ -29,19 +27,10 @@ class TrueNorth(sl.Target):
     def __init__(
         self, *, bin_width: float = 1.0, weight_bits: int = 16, chips: int = MAX_CHIPS
     ) -> None:
-        if (
-            isinstance(bin_width, bool)
-            or not isinstance(bin_width, Real)
-            or not _NARROWEST_BIN <= bin_width <= _WIDEST_BIN
-        ):
-            raise sl.InputError(
-                f"bin_width must be a number from {_NARROWEST_BIN} to {_WIDEST_BIN}, "
-                f"not {bin_width!r}."
-            )
         self._options: Options = Options(
-            float(bin_width),
-            whole(weight_bits, "weight_bits", 8, 17),
-            whole(chips, "chips", 1, MAX_CHIPS),
+            real_number(bin_width, "bin_width", _NARROWEST_BIN, _WIDEST_BIN),
+            whole_number(weight_bits, "weight_bits", 8, 17),
+            whole_number(chips, "chips", 1, MAX_CHIPS),
         )
         self._checked: tuple[tuple[object, ...], Compilation | sl.Fit] | None = None
 
