@@ -192,5 +192,5 @@ def test_generator_repeats_with_its_seed_and_loses_no_word(story):
     )
     assert " ".join(page.text for page in first).split() == story.split()
     assert first[0].image == again[0].image != other[0].image
-    with pytest.raises(sl.InputError, match="strokes must be a number from 0 to 1"):
+    with pytest.raises(sl.InputError, match="strokes must be at most 1"):
         Damage(strokes=4)

@@ -11,9 +11,9 @@ import numpy as np
 from PIL import Image
 
 import spikeloom as sl
+from spikeloom.arguments import one_of, whole_number
 from spikeloom_cluster import Configuration, Pipeline, Plan, Stage, profile
 from spikeloom_inference import Knowledge, complete
-from spikeloom_reader._arguments import one_of, whole
 from spikeloom_reader._arrays import FilePath
 from spikeloom_reader._characters.attractors import Attractors
 from spikeloom_reader._characters.cache import attractors_for
@@ -61,8 +61,8 @@ class Reader:
         target: str | sl.Target = "reference",
         seed: int = 0,
     ) -> None:
-        one_of(resolution, "resolution", ZONES)
-        self._resolution, self._seed = int(resolution), whole(seed, "seed", 0, 2**64 - 1)
+        self._resolution = int(one_of(resolution, "resolution", ZONES))
+        self._seed = whole_number(seed, "seed", 0, 2**64 - 1)
         several = isinstance(fonts, Iterable) and not isinstance(fonts, str)
         self._faces = tuple(training_faces(tuple(fonts) if several else (fonts,)))  # type: ignore[arg-type]
         self._knowledge = (

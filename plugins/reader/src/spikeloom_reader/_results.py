@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 import spikeloom as sl
-from spikeloom_reader._arguments import one_of
+from spikeloom.arguments import one_of
 from spikeloom_reader._arrays import Box
 
 LAYERS = ("characters", "words", "sentences")

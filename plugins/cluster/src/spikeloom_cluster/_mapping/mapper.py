@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import TypeVar
 
 import spikeloom as sl
+from spikeloom.arguments import one_of, positive_number, whole_number
 from spikeloom.cli import progress_line
-from spikeloom_cluster import _arguments
 from spikeloom_cluster._mapping import exact, search
 from spikeloom_cluster._mapping.elpc import elpc
 from spikeloom_cluster._mapping.feasible import minimum_feasible, require_options
@@ -52,11 +52,10 @@ def map_pipeline(
     >>> map_pipeline(stages, [Server("ash", 4), Server("elm", 2)])
     <Plan: 6 instances of 2 stages on 2 servers, 9 items a second>
     """
-    if method not in METHODS:
-        raise sl.unknown_name("method", method, METHODS)
+    one_of(method, "method", METHODS)
     if not isinstance(limits, Mapping | None):
         raise sl.InputError("limits must be a dict from a stage's name to its most instances.")
-    seconds, seed = _arguments.amount(seconds, "seconds"), _arguments.whole(seed, "seed", 0)
+    seconds, seed = positive_number(seconds, "seconds"), whole_number(seed, "seed", 0, 2**64 - 1)
     seen: set[str] = set()
     problem = Problem(
         _listed(configurations, Configuration, read_configurations),

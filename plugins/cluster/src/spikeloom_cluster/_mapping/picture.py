@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from spikeloom.plots import new_figure, picture_format, save_figure
-from spikeloom_cluster._layout import printable
+from spikeloom_cluster._text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,10 +11,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import spikeloom as sl
+from spikeloom.arguments import flag, positive_number, whole_number
+from spikeloom.display import counted, text_table
 from spikeloom.files import read_text, replacing
-from spikeloom_cluster import _arguments
-from spikeloom_cluster._layout import aligned
 from spikeloom_cluster._mapping.topology import Link, Tree, split_links
+from spikeloom_cluster._text import checked_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,13 +42,13 @@ class Instance:
     accelerators: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        _arguments.text(self.stage, "An instance's stage")
-        _arguments.text(self.server, "An instance's server")
-        _arguments.text(self.variant, "An instance's variant", empty=True)
-        object.__setattr__(self, "workers", _arguments.whole(self.workers, "workers", most=1024))
+        checked_text(self.stage, "An instance's stage")
+        checked_text(self.server, "An instance's server")
+        checked_text(self.variant, "An instance's variant", empty=True)
+        object.__setattr__(self, "workers", whole_number(self.workers, "workers", 1, 1024))
         if self.rate is not None:
-            object.__setattr__(self, "rate", _arguments.amount(self.rate, "rate"))
-        cards = tuple(_arguments.whole(each, "An accelerator", 0) for each in self.accelerators)
+            object.__setattr__(self, "rate", positive_number(self.rate, "rate"))
+        cards = tuple(whole_number(each, "An accelerator") for each in self.accelerators)
         object.__setattr__(self, "accelerators", cards)
 
     @property
@@ -72,8 +73,8 @@ class Plan:
         self.instances = tuple(instances) if isinstance(instances, Iterable) else ()
         if not self.instances or not all(isinstance(each, Instance) for each in self.instances):
             raise sl.InputError("A plan needs a list of Instances, at least one for each stage.")
-        self.strict = bool(strict)
-        self.bound = None if bound is None else _arguments.amount(bound, "bound")
+        self.strict = flag(strict, "strict")
+        self.bound = None if bound is None else positive_number(bound, "bound")
         self.stages = tuple(dict.fromkeys(each.stage for each in self.instances))
         self._layers = [
             [at for at, each in enumerate(self.instances) if each.stage == stage]
@@ -130,12 +131,12 @@ class Plan:
             (rank, each._label, each.server, each.workers, f"{each.rate:.4g}" if each.rate else "")
             for rank, each in zip(self._instance_ranks, self.instances, strict=True)
         ]
-        table = aligned([("rank", "stage", "server", "workers", "rate"), *rows])
+        table = text_table([("rank", "stage", "server", "workers", "rate"), *rows], left=3)
         return f"{self._summary()}\n{table}"
 
     def _summary(self) -> str:
         counts = {"instance": self.instances, "stage": self.stages, "server": self._servers}
-        words = [f"{len(each)} {name}{'s' * (len(each) > 1)}" for name, each in counts.items()]
+        words = [counted(len(each), name) for name, each in counts.items()]
         speed = f", {self.throughput:.4g} items a second" if self.throughput else ""
         return "{} of {} on {}".format(*words) + speed
 

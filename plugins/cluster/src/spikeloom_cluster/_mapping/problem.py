@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_cluster import _arguments
+from spikeloom.arguments import whole_number
 from spikeloom_cluster._mapping.plan import Instance, Plan
 from spikeloom_cluster._mapping.resources import RESOURCES, Configuration, Server
 
@@ -37,8 +37,8 @@ class Problem:
         for name, most in limits.items():
             if name not in self.stages:
                 raise sl.unknown_name("stage", name, self.stages)
-            self.limits[self.stages.index(name)] = _arguments.whole(
-                most, f"The limit of {name!r}", most=MAX_INSTANCES
+            self.limits[self.stages.index(name)] = whole_number(
+                most, f"The limit of {name!r}", 1, MAX_INSTANCES
             )
 
         needs, self.capacity = amounts(configurations), amounts(servers)

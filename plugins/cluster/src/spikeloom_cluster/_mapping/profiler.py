@@ -10,14 +10,15 @@ from itertools import cycle, islice
 from typing import Any
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom.cli import progress_line
-from spikeloom_cluster import _arguments
 from spikeloom_cluster._mapping.plan import Instance
 from spikeloom_cluster._mapping.resources import Configuration
 from spikeloom_cluster._pipeline.pipeline import Pipeline, iterator_of
 from spikeloom_cluster._pipeline.stage import Stage, closing_stages
 from spikeloom_cluster._pipeline.station import called, working
 from spikeloom_cluster._pipeline.tasks import Assembly, Task
+from spikeloom_cluster._text import checked_text
 
 MAX_SAMPLES = 100_000
 _TRACED_CALLS = 8
@@ -43,9 +44,9 @@ def profile(
     if not 0 < len(items) <= MAX_SAMPLES:
         raise sl.InputError(f"samples must be 1 to {MAX_SAMPLES:,} typical items.")
     listed = workers if isinstance(workers, Iterable) else [workers]
-    counts = [_arguments.whole(each, "workers", most=1024) for each in listed] or [1]
-    repeats = _arguments.whole(repeats, "repeats")
-    _arguments.text(kind, "kind", empty=True)
+    counts = [whole_number(each, "workers", 1, 1024) for each in listed] or [1]
+    repeats = whole_number(repeats, "repeats", 1)
+    checked_text(kind, "kind", empty=True)
 
     tasks, found = [Task(at, (), item) for at, item in enumerate(items)], []
     closers = closing_stages(pipeline.stages)

@@ -9,9 +9,10 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 import spikeloom as sl
+from spikeloom.arguments import positive_number, real_number, whole_number
 from spikeloom.files import Column, read_table, replacing, write_table
-from spikeloom_cluster import _arguments
 from spikeloom_cluster._mapping.plan import PathLike
+from spikeloom_cluster._text import checked_text
 
 RESOURCES = ("threads", "bandwidth", "accelerators")
 _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
@@ -38,17 +39,17 @@ class Configuration:
     workers: int = 1
 
     def __post_init__(self) -> None:
-        _arguments.text(self.stage, "A configuration's stage")
+        checked_text(self.stage, "A configuration's stage")
         whose = f"of the stage {self.stage!r}"
         _set(
             self,
-            rate=_arguments.amount(self.rate, f"The rate {whose}"),
-            threads=_arguments.amount(self.threads, f"The threads {whose}"),
-            bandwidth=_arguments.amount(self.bandwidth, f"The bandwidth {whose}", zero=True),
-            accelerators=_arguments.whole(self.accelerators, f"The accelerators {whose}", 0, 1024),
-            kind=_arguments.text(self.kind, f"The kind {whose}", empty=True),
-            variant=_arguments.text(self.variant, f"The variant {whose}", empty=True),
-            workers=_arguments.whole(self.workers, f"The workers {whose}", most=1024),
+            rate=positive_number(self.rate, f"The rate {whose}"),
+            threads=positive_number(self.threads, f"The threads {whose}"),
+            bandwidth=real_number(self.bandwidth, f"The bandwidth {whose}", 0),
+            accelerators=whole_number(self.accelerators, f"The accelerators {whose}", 0, 1024),
+            kind=checked_text(self.kind, f"The kind {whose}", empty=True),
+            variant=checked_text(self.variant, f"The variant {whose}", empty=True),
+            workers=whole_number(self.workers, f"The workers {whose}", 1, 1024),
         )
 
     def _suits(self, server: "Server") -> bool:
@@ -67,14 +68,14 @@ class Server:
     kind: str = ""
 
     def __post_init__(self) -> None:
-        _arguments.text(self.name, "A server's name")
+        checked_text(self.name, "A server's name")
         whose = f"of the server {self.name!r}"
         _set(
             self,
-            threads=_arguments.amount(self.threads, f"The threads {whose}"),
-            bandwidth=_arguments.amount(self.bandwidth, f"The bandwidth {whose}", infinite=True),
-            accelerators=_arguments.whole(self.accelerators, f"The accelerators {whose}", 0, 1024),
-            kind=_arguments.text(self.kind, f"The kind {whose}", empty=True),
+            threads=positive_number(self.threads, f"The threads {whose}"),
+            bandwidth=positive_number(self.bandwidth, f"The bandwidth {whose}", infinite=True),
+            accelerators=whole_number(self.accelerators, f"The accelerators {whose}", 0, 1024),
+            kind=checked_text(self.kind, f"The kind {whose}", empty=True),
         )
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import spikeloom as sl
-from spikeloom_cluster import _arguments, _mpi
+from spikeloom.arguments import whole_number
+from spikeloom_cluster import _mpi
 from spikeloom_cluster._mapping.plan import Instance, Plan
 from spikeloom_cluster._pipeline.process import Process
 from spikeloom_cluster._pipeline.stage import Function, Stage, closing_stages
@@ -32,8 +33,8 @@ class Pipeline:
             raise sl.InputError("A pipeline needs a stage, as in Pipeline(first, second).")
         self.stages = _named_apart(stages)
         closing_stages(self.stages)
-        self._queue = _arguments.whole(queue, "queue")
-        self._window = None if window is None else _arguments.whole(window, "window")
+        self._queue = whole_number(queue, "queue", 1)
+        self._window = None if window is None else whole_number(window, "window", 1)
 
     def __repr__(self) -> str:
         return f"<Pipeline: {', '.join(stage.name for stage in self.stages)}>"

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import spikeloom as sl
-from spikeloom_cluster import _arguments
+from spikeloom.arguments import flag, whole_number
+from spikeloom_cluster._text import checked_text
 
 Function = Callable[[Any], Any]
 
@@ -34,15 +35,13 @@ class Stage:
             raise sl.InputError("variants must be a dict from names to functions.")
         self._functions = {"": function, **(variants or {})}
         for variant, each in self._functions.items():
-            _arguments.text(variant, "A variant's name", empty=True)
+            checked_text(variant, "A variant's name", empty=True)
             if not callable(each):
                 raise sl.InputError(f"A stage needs a function, not {each!r:.40}.")
-        if not isinstance(converge, bool):
-            raise sl.InputError("converge must be True or False: a stage closes one fork.")
-        self.name = _name_of(function) if name is None else _arguments.text(name, "A stage's name")
-        self.fork = int(fork) if isinstance(fork, bool) else _arguments.whole(fork, "fork", 0, 32)
-        self.converge = converge
-        self.instances = _arguments.whole(instances, "instances", most=1024)
+        self.name = _name_of(function) if name is None else checked_text(name, "A stage's name")
+        self.fork = int(fork) if isinstance(fork, bool) else whole_number(fork, "fork", 0, 32)
+        self.converge = flag(converge, "converge")
+        self.instances = whole_number(instances, "instances", 1, 1024)
 
     def __repr__(self) -> str:
         return f"<Stage {self.name!r}>"

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import spikeloom as sl
+from spikeloom.display import counted, text_table
 from spikeloom_cluster import _mpi
-from spikeloom_cluster._layout import aligned
 from spikeloom_cluster._mapping.plan import Plan
 from spikeloom_cluster._pipeline.head import Head
 from spikeloom_cluster._pipeline.process import Process
@@ -32,14 +32,15 @@ class Report:
         return self.items / self.seconds
 
     def __str__(self) -> str:
-        summary = f"{self.items:,} items in {self.seconds:.3g} s: {self.throughput:.4g} a second"
+        summary = f"{counted(self.items, 'item')} in {self.seconds:.3g} s: "
+        summary += f"{self.throughput:.4g} a second"
         if self.plan.throughput:
             summary += f" (predicted: {self.plan.throughput:.4g})"
         rows = [
             (each._label, each.server, f"{calls:,}", f"{busy / self.seconds / each.workers:.0%}")
             for each, calls, busy in zip(self.plan.instances, self.calls, self.busy, strict=True)
         ]
-        return f"{summary}\n{aligned([('stage', 'server', 'calls', 'busy'), *rows])}"
+        return f"{summary}\n{text_table([('stage', 'server', 'calls', 'busy'), *rows], left=2)}"
 
 
 class Stream(Iterator[Any]):

@@ -5,12 +5,13 @@ import shlex
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from spikeloom_cluster._layout import aligned, printable
+from spikeloom.display import text_table
 from spikeloom_cluster._sweeps.agenda import Agenda
 from spikeloom_cluster._sweeps.journal import Journal
 from spikeloom_cluster._sweeps.record import JOURNAL, Record, changes
 from spikeloom_cluster._sweeps.table import Usage, brief, described
 from spikeloom_cluster._sweeps.values import decoded, encoded, key_of
+from spikeloom_cluster._text import printable
 
 _LISTED = 20
 
@@ -27,7 +28,9 @@ def listing(records: Sequence[Record]) -> str:
         )
         for r in records
     ]
-    return aligned([("run", "started", "function", "status", "commit", "message"), *rows])
+    return text_table(
+        [("run", "started", "function", "status", "commit", "message"), *rows], left=6
+    )
 
 
 def details(record: Record) -> str:
@@ -37,7 +40,7 @@ def details(record: Record) -> str:
     for start in record.starts:
         usage = f"; {Usage(**start['usage'])}" if "usage" in start else ""
         rows.append(("started", f"{start['time']}: {_command(start['command'])}{usage}"))
-    lines = [aligned(rows)]
+    lines = [text_table(rows, left=2)]
     for failure in table.failures[:_LISTED]:
         lines += ["", f"Failed: {described(failure.parameters)}", *failure.traceback.splitlines()]
     return "\n".join([lines[0], *map(printable, lines[1:])])
@@ -61,10 +64,8 @@ def compare_runs(first: Record, second: Record) -> str:
     changed = changes(first, second)
     lines = [f"Changed: {changed}." if changed else "The parameters and the code are the same."]
     if rows:
-        lines += [
-            "",
-            *aligned([("", f"run {first.number}", f"run {second.number}"), *rows]).split("\n"),
-        ]
+        header = "", f"run {first.number}", f"run {second.number}"
+        lines += ["", *text_table([header, *rows], left=3).split("\n")]
     lines += ["", *_results(first, second)]
     for suffix in (".py.txt", ".patch"):
         paths = [each.folder / f"start-{len(each.starts)}{suffix}" for each in (first, second)]

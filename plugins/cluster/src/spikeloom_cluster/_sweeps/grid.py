@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_cluster import _arguments
+from spikeloom.arguments import whole_number
 from spikeloom_cluster._sweeps.values import encoded, key_of
 
 MAX_JOBS = 1_000_000
@@ -85,8 +85,8 @@ def checked_grid(
         if any("seed" in each for each in names):
             raise sl.InputError("The grid has a parameter 'seed'. Give that or seeds, not both.")
         if not isinstance(seeds, Iterable):
-            seeds = range(_arguments.whole(seeds, "seeds"))
-        seeds = [_arguments.whole(e, "A seed", 0, 2**64 - 1) for e in _listed(seeds, "seeds")]
+            seeds = range(whole_number(seeds, "seeds", 1))
+        seeds = [whole_number(e, "A seed", 0, 2**64 - 1) for e in _listed(seeds, "seeds")]
         count, names = count * len(seeds), {(*each, "seed") for each in names}
     require_room(count)
     axes = parameters.values() if isinstance(parameters, dict) else [parameters]

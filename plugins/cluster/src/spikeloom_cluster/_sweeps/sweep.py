@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import spikeloom as sl
-from spikeloom_cluster import _arguments
+from spikeloom.arguments import flag, whole_number
+from spikeloom.display import counted
 from spikeloom_cluster._sweeps import executors
 from spikeloom_cluster._sweeps.agenda import Agenda
 from spikeloom_cluster._sweeps.fingerprint import core, fingerprint, watching
@@ -22,6 +23,7 @@ from spikeloom_cluster._sweeps.runner import Runner
 from spikeloom_cluster._sweeps.starting import earlier_run, started, warn_of_packages
 from spikeloom_cluster._sweeps.surroundings import surroundings
 from spikeloom_cluster._sweeps.table import Table, Usage, table_of
+from spikeloom_cluster._text import checked_text
 
 _NO_USE = Usage(0, 0, 0.0, 0.0)
 
@@ -55,10 +57,11 @@ def sweep(
     """
     checked = checked_grid(grid, seeds, by, function, reduce)
     executor_name = executors.name_of(executor)
-    workers = None if workers is None else _arguments.whole(workers, "workers", most=100_000)
-    retries = _arguments.whole(retries, "retries", 0)
-    resume = resume if isinstance(resume, bool) else _arguments.whole(resume, "resume")
-    _arguments.text(message, "message", empty=True)
+    workers = None if workers is None else whole_number(workers, "workers", 1, 100_000)
+    retries = whole_number(retries, "retries")
+    resume = resume if isinstance(resume, bool) else whole_number(resume, "resume", 1)
+    flag(allow_changes, "allow_changes")
+    checked_text(message, "message", empty=True)
     if not isinstance(folder, str | os.PathLike):
         raise sl.InputError(f"folder must be a path, not {folder!r:.40}.")
     root = Path(folder).absolute()
@@ -139,7 +142,7 @@ def _carry_on(
 def _report(record: Record, table: Table) -> None:
     log = record.folder / LOG
     printed = f"; their output is in {log}" if log.exists() and not table.failures else ""
-    done = f"{len(table):,} job{'s' * (len(table) != 1)} done"
+    done = f"{counted(len(table), 'job')} done"
     print(f"Run {record.number}: {done}; {table.usage}{printed}.", file=sys.stderr)
     if table.failures:
         first = str(table.failures[0]).rstrip(".")

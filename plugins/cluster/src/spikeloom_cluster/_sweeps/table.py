@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
+from spikeloom.display import counted, text_table
 from spikeloom.files import replacing, write_table
-from spikeloom_cluster._layout import aligned
 from spikeloom_cluster._sweeps.agenda import Agenda, Row
 from spikeloom_cluster._sweeps.job import Outcome
 from spikeloom_cluster._sweeps.values import decoded, encoded, key_of
@@ -51,9 +51,8 @@ class Usage:
         if not self.jobs:
             return "nothing was left to run"
         return (
-            f"{self.jobs:,} call{'s' * (self.jobs != 1)} in {self.seconds:,.1f} s, "
-            f"on {self.workers} worker{'s' * (self.workers != 1)} "
-            f"busy {self.utilisation:.0%} of the time"
+            f"{counted(self.jobs, 'call')} in {self.seconds:,.1f} s, "
+            f"on {counted(self.workers, 'worker')} busy {self.utilisation:.0%} of the time"
         )
 
 
@@ -97,7 +96,7 @@ class Table:
         shown = self.rows[:_SHOWN_ROWS]
         cells = [[brief(row.get(name, "")) for name in self.columns] for row in shown]
         more = f"\n... and {len(self) - len(shown):,} more rows" if len(self) > len(shown) else ""
-        return aligned([self.columns, *cells]) + more if self.rows else "(no rows)"
+        return text_table([self.columns, *cells], left=0) + more if self.rows else "(no rows)"
 
     def csv(self) -> str:
         """Return the table as CSV. Lists, dicts and arrays are written as JSON."""

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from spikeloom_reader._arguments import number
+from spikeloom.arguments import real_number
 
 _LIMITS = {
     "strokes": (0, 1),
@@ -41,7 +41,7 @@ class Damage:
 
     def __post_init__(self) -> None:
         for name, limits in _LIMITS.items():
-            number(getattr(self, name), name, *limits)
+            real_number(getattr(self, name), name, *limits)
 
 
 class Letter(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import spikeloom as sl
-from spikeloom_reader._arguments import number, whole
+from spikeloom.arguments import real_number, whole_number
 from spikeloom_reader._arrays import FilePath
 from spikeloom_reader._characters.fonts import load_face, sized
 from spikeloom_reader._generator.damage import Damage, Letter, damaged
@@ -47,9 +47,9 @@ def make_pages(
         raise sl.InputError(f"The text must be a string, not {text!r:.60}.")
     if not isinstance(damage, Damage | None):
         raise sl.InputError(f"damage must be a Damage or None, not {damage!r:.60}.")
-    typeface = sized(load_face(font), number(size, "size", 8, 100))
-    lines, columns = whole(lines, "lines", 1, 100), whole(columns, "columns", 1, 3)
-    random = np.random.default_rng(whole(seed, "seed", 0, 2**64 - 1))
+    typeface = sized(load_face(font), real_number(size, "size", 8, 100))
+    lines, columns = whole_number(lines, "lines", 1, 100), whole_number(columns, "columns", 1, 3)
+    random = np.random.default_rng(whole_number(seed, "seed", 0, 2**64 - 1))
     width = size * (_TEXT_WIDTH - _GUTTER * (columns - 1)) / columns
     rows = list(_wrapped(text, typeface, width))
 
