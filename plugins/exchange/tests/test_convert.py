@@ -48,7 +48,7 @@ def test_the_commands_take_a_nir_file(command, data):
         (["b.xyz"], "No format writes b.xyz"),
         (["a.loom"], "is the file to convert"),
         (["b.json", "--dt", "1"], "--dt is no option for reading loom or writing node-link"),
-        (["b.nir", "--dt", "soon"], "dt must be made of real numbers"),
+        (["b.nir", "--dt", "soon"], "dt must be a number"),
     ],
 )
 def test_a_mistake_writes_nothing(command, tmp_path, arguments, message):

@@ -237,7 +237,7 @@ LIF = nir.LIF(ONE / 100, ONE, 0 * ONE, ONE)
     ("inputs", "options", "message"),
     [
         ([1], {}, "does not state its time step"),
-        ([1], {"dt": 0}, "dt must be one number above 0"),
+        ([1], {"dt": 0}, "dt must be above 0"),
         ([1], {"dt": 0.1}, "Node 'n0': Its tau of 0.01 is less than dt"),
         ([1], {"dt": DT, "reset": "substract"}, "Did you mean 'subtract'"),
         (np.ones((1, 5)), {"dt": DT}, r"shape \(1, 5\), but must have \(steps, 1\)"),

@@ -196,7 +196,7 @@ def test_a_bad_competition_is_refused_before_anything_is_added(groups, options, 
 def test_a_bad_brick_is_refused():
     with pytest.raises(sl.InputError, match="below 1"):
         WinnerTakeAll(gain=1)
-    with pytest.raises(sl.InputError, match="patience must be a whole number"):
+    with pytest.raises(sl.InputError, match="patience must be at least 0"):
         WinnerTakeAll(patience=-1)
     with pytest.raises(sl.InputError, match="hard must be True or False"):
         WinnerTakeAll(hard="soft")

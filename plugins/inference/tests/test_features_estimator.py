@@ -82,7 +82,7 @@ def test_blank_images_teach_blank_features():
         ({"kernel": np.array(7)}, "7 x 7 does not fit"),
         ({"ticks": "long"}, "ticks must be"),
         ({"readout_ticks": 0}, "readout_ticks must be"),
-        ({"passes": -1}, "passes must be a whole number, at least 0"),
+        ({"passes": -1}, "passes must be at least 0"),
         ({"learning_rate": 0}, "learning_rate must be"),
         ({"learning_rate": 1}, "Use at most 0.05"),
         ({"connectivity": 70}, "Write 0.5 for 50%"),

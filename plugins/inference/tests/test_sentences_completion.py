@@ -270,7 +270,7 @@ def test_a_network_too_large_for_the_memory_is_refused(knowledge, monkeypatch):
         (lambda k: complete_all(["a", [3]], k), "Sentence 1, item 0"),
         (lambda k: complete_all(["a"], k, threads=0), "threads must be"),
         (lambda k: complete("{a,b}", k, method="recall").plot_raster(), "no spikes"),
-        (lambda k: complete("{a,b}", k).plot_windows(word=1), "word must be from 0 to 0"),
+        (lambda k: complete("{a,b}", k).plot_windows(word=1), "word must be at most 0"),
     ],
 )
 def test_bad_arguments_are_refused(call, message, knowledge):

@@ -37,7 +37,7 @@ def refusal(text, kind=sl.FileError, **others):
         ("version: 2\nnovelty: 1", 1, "Upgrade spikeloom"),
         (CELLS + "wirings: []", 3, "Did you mean 'wiring'"),
         (CELLS + "wiring: {from: a, to: a, rule: {pair_stdp: {high: 0.5}}}", 3, "rule's bounds"),
-        (CELLS + "seed: -1", 3, "A seed must be"),
+        (CELLS + "seed: -1", 3, "The seed must be"),
         (CELLS + "  a: {model: relu}", 3, "'a' is already on line 2"),
         (CELLS + "Parts: {}", 3, "given twice"),
         (CELLS + "---\n" + CELLS, 4, "second document"),

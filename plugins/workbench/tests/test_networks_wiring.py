@@ -252,7 +252,7 @@ def test_the_same_wiring_twice_draws_anew():
         (lambda: wired(2, 3, "full"), "Expected a pattern"),
         (lambda: wired(2, 3, weight=[1, 2]), r"synapses have shape \(2, 3\)"),
         (lambda: wired(2, 3, weight=np.inf), "finite"),
-        (lambda: wired(2, 3, weight="1"), "must be a number"),
+        (lambda: wired(2, 3, weight="1"), "must be made of real numbers"),
         (lambda: wired(2, 3, Random(0.5), weight=[1, 2]), "cannot be a list"),
         (lambda: wired(2, 3, delay=0), "at least 1"),
         (lambda: wired(2, 3, delay=1.5), "whole number"),

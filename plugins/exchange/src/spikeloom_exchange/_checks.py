@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
+from spikeloom.arguments import whole_numbers
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -16,34 +17,13 @@ Shape: TypeAlias = tuple[int, ...]
 
 MAX_VALUES = 2**24
 """In one node or tensor."""
+LARGEST_WHOLE = 2**53
 # What the formats' libraries, and our own look-ups, raise on fields of the wrong kind.
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError)
 
 
-def reals(values: Any, what: str, *, infinite: bool = False) -> Floats:
-    return sl.Parameter(0.0, infinite=infinite).checked(values, what)
-
-
-def positive(value: Any, what: str) -> float:
-    number = reals(value, what)
-    if number.ndim or number <= 0:
-        raise sl.InputError(f"{what} must be one number above 0, not {value!r:.40}.")
-    return float(number)
-
-
-def wholes(values: Any, what: str, low: int = 0, high: int = 2**53) -> Ints:
-    return sl.Parameter(low, low, high, whole=True).checked(values, what).astype(np.int64)
-
-
-def whole(value: Any, what: str, low: int = 0, high: int = 2**53) -> int:
-    number = wholes(value, what, low, high)
-    if number.size != 1:
-        raise sl.InputError(f"{what} must be one number, not {value!r:.40}.")
-    return int(number.item())
-
-
 def checked_shape(sides: Sequence[int] | Ints) -> Shape:
-    shape = tuple(wholes(sides, "Each side of a shape", 1).ravel().tolist())
+    shape = tuple(whole_numbers(sides, "Each side of a shape", 1, LARGEST_WHOLE).ravel().tolist())
     if math.prod(shape) > MAX_VALUES or len(shape) > 16:
         raise sl.CapacityError(
             f"The shape {shape!r:.80} is past the limit of {MAX_VALUES:,} values in a layer. "

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_exchange._checks import reals, whole
+from spikeloom.arguments import real_numbers, whole_number
 
 
 class Paced(sl.Coding):
@@ -24,10 +24,10 @@ class Paced(sl.Coding):
         self, *, high: float, ticks: int, low: float = 0.0, shape: int | tuple[int, ...] = ()
     ) -> None:
         super().__init__(shape)
-        self.low, self.high = reals([low, high], "Each end of a range").tolist()
+        self.low, self.high = real_numbers([low, high], "Each end of a range").tolist()
         if self.low >= self.high:
             raise sl.CodingError(f"low must be below high, but they are {low} and {high}.")
-        self._ticks = whole(ticks, "The ticks of a paced code", 1, 2**30)
+        self._ticks = whole_number(ticks, "The ticks of a paced code", 1, 2**30)
 
     @property
     def ticks(self) -> int:
@@ -37,7 +37,7 @@ class Paced(sl.Coding):
         return {"high": self.high, "ticks": self.ticks, "low": self.low, "shape": self.shape}
 
     def encode(self, values: ArrayLike, *, seed: int = 0) -> sl.Spikes:
-        given = reals(values, "A paced value")
+        given = real_numbers(values, "A paced value")
         self._require_shape(given, self.shape)
         if (outside := (given < self.low) | (given > self.high)).any():
             raise sl.CodingError(f"{self} cannot carry {given[outside][0]}. Widen its range.")

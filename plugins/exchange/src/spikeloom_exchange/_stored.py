@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_exchange._checks import whole
+from spikeloom.arguments import whole_number
 
 KEY = "spikeloom"
 """What they are filed under, in a format's metadata."""
@@ -31,7 +31,7 @@ def restored_ports(fields: Mapping[str, Any]) -> dict[str, Any]:
     require_version(fields)
     bound, codings = fields["tick_bound"], sl.installed().codings
     restored: dict[str, Any] = {
-        "tick_bound": None if bound is None else whole(bound, "The tick bound", 0, 2**62)
+        "tick_bound": None if bound is None else whole_number(bound, "The tick bound", 0, 2**62)
     }
     for side in SIDES:
         restored[side] = {

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_exchange._checks import Ints, wholes
+from spikeloom.arguments import whole_number, whole_numbers
+from spikeloom_exchange._checks import LARGEST_WHOLE, Ints
 from spikeloom_exchange._layers.network import Network
 from spikeloom_exchange._stored import restored_name, stored_name, stored_ports
 
@@ -38,8 +39,14 @@ def placed(network: Network) -> tuple[dict[str, Ints], dict[str, int]] | None:
     origin, sizes = network.origin, network.sizes
     if origin is None or origin["neurons"].keys() != sizes.keys():
         return None
-    ids = {name: wholes(origin["neurons"][name], "A noted neuron") for name in sizes}
-    ticks = {name: int(wholes(origin["ticks"][name], "A noted tick")) for name in sizes}
+    ids = {
+        name: whole_numbers(origin["neurons"][name], "A noted neuron").astype(np.int64)
+        for name in sizes
+    }
+    ticks = {
+        name: whole_number(origin["ticks"][name], "A noted tick", 0, LARGEST_WHOLE)
+        for name in sizes
+    }
     every = np.sort(np.concatenate(list(ids.values())))
     fits = (
         all(len(ids[name]) == size for name, size in sizes.items())
@@ -52,7 +59,7 @@ def placed(network: Network) -> tuple[dict[str, Ints], dict[str, int]] | None:
 def labelled_runs(origin: Mapping[str, Any], kinds: Ints) -> Iterator[tuple[slice, dict[str, Any]]]:
     """Yield each run of neurons that one `add` can make, with its brick, names and positions."""
     count = len(kinds)
-    bricks = wholes(origin["brick"], "A noted brick").reshape(count)
+    bricks = whole_numbers(origin["brick"], "A noted brick").reshape(count)
     positions = np.array(origin.get("positions", np.nan), float) * np.ones((count, 3))
     unplaced = np.isnan(positions[:, 0])
     changes = np.flatnonzero(np.diff([kinds, bricks, unplaced]).any(axis=0)) + 1

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_exchange._checks import Floats, Shape, reals
+from spikeloom.arguments import real_numbers
+from spikeloom_exchange._checks import Floats, Shape
 from spikeloom_exchange._layers.lowering import Lowered, lowered
 from spikeloom_exchange._layers.network import Network, Population
 from spikeloom_exchange._layers.origin import placed
@@ -31,7 +32,7 @@ def checked_inputs(shapes: Mapping[str, Shape], inputs: Any, rows: str) -> dict[
     for name, given in inputs.items():
         if shapes and name not in shapes:
             raise sl.unknown_name("input", name, shapes)
-        values = reals(given, f"The input {name!r}")
+        values = real_numbers(given, f"The input {name!r}")
         shape = shapes.get(name, values.shape[1:])
         size = math.prod(shape)
         sides = [side for side in values.shape[1:] if side != 1]

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 import spikeloom as sl
-from spikeloom_exchange._checks import Floats, Shape, checked_shape, reals, whole, wholes
+from spikeloom.arguments import real_numbers, whole_number, whole_numbers
+from spikeloom_exchange._checks import LARGEST_WHOLE, Floats, Shape, checked_shape
 from spikeloom_exchange._layers.signals import Signal, repeated
 from spikeloom_exchange._layers.windows import Window
 from spikeloom_exchange._nir.graph import PASSING
@@ -22,7 +23,7 @@ _WHOLE_STEPS = 1e-5  # A delay in float32 is no nearer than this to a multiple o
 def spread(node: Node, key: str, shape: Shape, default: float | None = None) -> Floats:
     """Return a parameter for each value of `shape`, flat. Some tools write one for a layer."""
     given = node[key] if default is None or node.get(key) is not None else default
-    values = reals(given, f"Its {key}", infinite=key.endswith("threshold"))
+    values = real_numbers(given, f"Its {key}", infinite=key.endswith("threshold"))
     if values.size == math.prod(shape):
         return values.ravel()
     try:
@@ -36,7 +37,7 @@ def misfit(part: str, shape: Shape) -> sl.InputError:
 
 
 def _linear(node: Node, shape: Shape, _: float) -> Planned:
-    weight = reals(node["weight"], "Its weight")
+    weight = real_numbers(node["weight"], "Its weight")
     *batch, rows, columns = weight.shape
     copies, odd = divmod(math.prod(shape), math.prod(batch) * columns)
     if odd or (copies > 1 and (batch or shape[-1] != columns)):
@@ -59,7 +60,7 @@ def _scale(node: Node, shape: Shape, _: float) -> Planned:
 def _delay(node: Node, shape: Shape, dt: float) -> Planned:
     def apply(signal: Signal) -> Signal:
         exact = spread(node, "delay", shape) / dt
-        steps = wholes(np.round(exact), "Its delay, in steps,")
+        steps = whole_numbers(np.round(exact), "Its delay, in steps,", 0, LARGEST_WHOLE)
         if (error := abs(exact - steps).max()) > _WHOLE_STEPS * max(1, min(steps.max(), 1000)):
             sl.warn(
                 f"A Delay is rounded to whole steps, by up to {error:.2g} of one. "
@@ -76,8 +77,8 @@ def _delay(node: Node, shape: Shape, dt: float) -> Planned:
 
 def _flatten(node: Node, shape: Shape, _: float) -> Planned:
     """Some tools count a batch axis, so `start_dim` may be past the end. No value moves anyway."""
-    first = whole(node.get("start_dim", 1), "Its start_dim", -len(shape))
-    last = whole(node.get("end_dim", -1), "Its end_dim", -len(shape))
+    first = whole_number(np.squeeze(node.get("start_dim", 1)), "Its start_dim", -len(shape))
+    last = whole_number(np.squeeze(node.get("end_dim", -1)), "Its end_dim", -len(shape))
     first, end = first + len(shape) * (first < 0), last + len(shape) * (last < 0) + 1
     output = (*shape[:first], math.prod(shape[first:end]), *shape[max(first, end) :])
     return output, lambda signal: signal.reshaped(output)
@@ -91,12 +92,15 @@ def _passing(node: Node, shape: Shape, _: float) -> Planned:
 
 
 def _sides(node: Node, key: str, axes: int, low: int = 1) -> Shape:
-    values = wholes(node[key], f"Its {key}", low, 2**31).ravel()
+    values = whole_numbers(node[key], f"Its {key}", low, 2**31).ravel()
     return tuple(np.broadcast_to(values, axes).tolist())
 
 
 def _convolution(axes: int, node: Node, shape: Shape, _: float) -> Planned:
-    weight, groups = reals(node["weight"], "Its weight"), whole(node["groups"], "Its groups", 1)
+    weight, groups = (
+        real_numbers(node["weight"], "Its weight"),
+        whole_number(np.squeeze(node["groups"]), "Its groups", 1),
+    )
     if len(shape) <= axes and node.get("input_shape") is not None:
         sides = _sides(node, "input_shape", axes)
         if weight.shape[1] * groups * math.prod(sides) != math.prod(shape):

@@ -10,7 +10,8 @@ import networkx as nx
 import nir
 
 import spikeloom as sl
-from spikeloom_exchange._checks import Shape, blaming, checked_shape, positive, reading
+from spikeloom.arguments import positive_number
+from spikeloom_exchange._checks import Shape, blaming, checked_shape, reading
 from spikeloom_exchange._layers.lowering import to_circuit
 from spikeloom_exchange._layers.network import Network
 from spikeloom_exchange._layers.running import checked_inputs, run_network
@@ -58,7 +59,7 @@ def _read(source: Any, dt: float | None, reset: str | None) -> Network:
         raise sl.InputError(f"Expected a NIR file's path or a NIRGraph, not {source!r:.60}.")
     if reset is not None and reset not in RESETS:
         raise sl.unknown_name("reset rule", reset, RESETS)
-    step = None if dt is None else positive(dt, "dt")
+    step = None if dt is None else positive_number(dt, "dt")
     place = "The NIR graph" if isinstance(source, nir.NIRNode) else os.fspath(source)
     with reading(place):
         graph = read_graph(source)
@@ -68,7 +69,7 @@ def _read(source: Any, dt: float | None, reset: str | None) -> Network:
             f"{place} does not state its time step. Give it in seconds, as in dt=1e-4 or --dt 1e-4."
         )
     with reading(place):
-        return _network(graph, step or positive(graph.notes["dt"], "Its dt"), reset)
+        return _network(graph, step or positive_number(graph.notes["dt"], "Its dt"), reset)
 
 
 def _refuse_unknown(graph: Graph) -> None:

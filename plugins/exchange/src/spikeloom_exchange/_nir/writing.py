@@ -10,7 +10,8 @@ import numpy as np
 from scipy import sparse
 
 import spikeloom as sl
-from spikeloom_exchange._checks import Floats, Shape, positive, refuse_neurons
+from spikeloom.arguments import positive_number
+from spikeloom_exchange._checks import Floats, Shape, refuse_neurons
 from spikeloom_exchange._layers.lifting import lifted, parameter_table, plain_name, unused
 from spikeloom_exchange._layers.network import Network, Population
 from spikeloom_exchange._layers.onset import past_the_current
@@ -23,7 +24,7 @@ _COPIES = 4  # NIR copies each array as it writes.
 
 
 def save_nir(circuit: sl.Circuit, path: Path, *, dt: float = 1e-4) -> None:
-    dt = positive(dt, "dt")
+    dt = positive_number(dt, "dt")
     _refuse(circuit)
     made = lifted(circuit, "NIR", loops=True)
     writer = _Writer(made.network, dt)

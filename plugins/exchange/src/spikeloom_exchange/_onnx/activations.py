@@ -6,7 +6,8 @@ import numpy as np
 import onnx
 
 import spikeloom as sl
-from spikeloom_exchange._checks import Floats, Shape, checked_shape, reals
+from spikeloom.arguments import real_numbers
+from spikeloom_exchange._checks import Floats, Shape, checked_shape
 from spikeloom_exchange._layers.lifting import unused
 from spikeloom_exchange._layers.network import Network, Population
 from spikeloom_exchange._layers.signals import Matrix, Signal
@@ -42,7 +43,7 @@ class Activations:
 
     def where(self, call: Call) -> Value:
         chosen, yes, no = broadcast(as_signal(call.inputs[0]), call.constant(1), call.constant(2))
-        yes, no = reals(yes, "A choice"), reals(no, "A choice")
+        yes, no = real_numbers(yes, "A choice"), real_numbers(no, "A choice")
         return as_signal(chosen).scaled(yes - no).plus(no)
 
     def cast(self, call: Call) -> Value:

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 import spikeloom as sl
-from spikeloom_exchange._checks import Floats, Shape, checked_shape, reals, whole, wholes
+from spikeloom.arguments import real_numbers, whole_number, whole_numbers
+from spikeloom_exchange._checks import Floats, Shape, checked_shape
 from spikeloom_exchange._layers.signals import Signal, repeated
 from spikeloom_exchange._layers.windows import Window
 from spikeloom_exchange._onnx.arranging import (
@@ -29,7 +30,7 @@ def broadcast(*values: Value) -> list[Any]:
 
 
 def _weights(call: Call, place: int) -> Floats:
-    return reals(call.constant(place), "A weight")
+    return real_numbers(call.constant(place), "A weight")
 
 
 def added(first: Value, second: Value, sign: float = 1.0) -> Value:
@@ -42,7 +43,7 @@ def added(first: Value, second: Value, sign: float = 1.0) -> Value:
 def _multiply(call: Call) -> Value:
     a, b = sorted(broadcast(*call.inputs), key=lambda value: not isinstance(value, Signal))
     b = call._replace(inputs=[a, b]).constant(1)
-    return a.scaled(reals(b, "A factor")) if isinstance(a, Signal) else np.asarray(a * b)
+    return a.scaled(real_numbers(b, "A factor")) if isinstance(a, Signal) else np.asarray(a * b)
 
 
 def _divide(call: Call) -> Value:
@@ -52,7 +53,7 @@ def _divide(call: Call) -> Value:
     if isinstance(a, Signal):
         if b.dtype.kind != "f":
             raise sl.UnsupportedError("It divides whole numbers, and so rounds. Cast to floats.")
-        return a.scaled(1 / reals(b, "A divisor"))
+        return a.scaled(1 / real_numbers(b, "A divisor"))
     return np.asarray(a / b).astype(a.dtype)
 
 
@@ -101,7 +102,9 @@ def window_of(call: Call, kernel: Shape) -> Window:
     axes, attributes = len(sides), call.attributes
 
     def listed(key: str, low: int, count: int) -> Shape:
-        return tuple(wholes(attributes.get(key, [low] * count), f"Its {key}", low, 2**31).tolist())
+        return tuple(
+            whole_numbers(attributes.get(key, [low] * count), f"Its {key}", low, 2**31).tolist()
+        )
 
     geometry = (
         tuple(sides),
@@ -121,10 +124,10 @@ def _convolution(call: Call) -> Value:
     x, weight = as_signal(call.inputs[0]), _weights(call, 1)
     window, groups = (
         window_of(call, weight.shape[2:]),
-        whole(call.attributes.get("group", 1), "Its group", 1),
+        whole_number(call.attributes.get("group", 1), "Its group", 1),
     )
     shape = (1, *window.convolved(weight.shape, x.shape[1], groups))
-    bias = reals(call.constant(2, "", np.zeros(len(weight))), "A bias")
+    bias = real_numbers(call.constant(2, "", np.zeros(len(weight))), "A bias")
     result = x.mapped(window.convolution(weight, x.shape[1], groups), shape)
     return result.plus(np.repeat(bias, math.prod(shape[2:])))
 

@@ -10,8 +10,9 @@ import numpy as np
 import onnx
 
 import spikeloom as sl
+from spikeloom.arguments import real_numbers, whole_number
 from spikeloom.cli import progress_line
-from spikeloom_exchange._checks import Floats, reading, reals, whole
+from spikeloom_exchange._checks import Floats, reading
 from spikeloom_exchange._layers.lowering import to_circuit
 from spikeloom_exchange._layers.network import Network
 from spikeloom_exchange._layers.running import checked_inputs, run_network
@@ -48,7 +49,7 @@ def run_onnx(
     else:
         samples = tables if calibration is None else _samples(network, calibration)
         bounds = {name: column_ranges(samples[name], tables[name]) for name in tables}
-        circuit = rate_circuit(network, samples, bounds, whole(window, "window", 1, 2**30))
+        circuit = rate_circuit(network, samples, bounds, whole_number(window, "window", 1, 2**30))
         shares = {name: bounds[name].shares(table) for name, table in tables.items()}
         flat, cost = _run_rates(circuit, shares, target, seed)
     outputs = {name: flat[name].reshape(count, *s.shape) for name, s in network.outputs.items()}
@@ -68,13 +69,13 @@ def load_onnx(
             "Give calibration=samples, or --calibration SAMPLES.npy."
         )
     samples = _samples(network, calibration)
-    ends = None if bounds is None else reals(bounds, "bounds")
+    ends = None if bounds is None else real_numbers(bounds, "bounds")
     if ends is not None and (ends.shape != (2,) or ends[0] >= ends[1]):
         raise sl.InputError(
             f"bounds must be the least and the most input, as in [0,1], not {bounds}."
         )
     ranges = {name: Range.of(table if ends is None else ends) for name, table in samples.items()}
-    return rate_circuit(network, samples, ranges, whole(window, "window", 1, 2**30))
+    return rate_circuit(network, samples, ranges, whole_number(window, "window", 1, 2**30))
 
 
 def _read(source: Any) -> Network:

@@ -9,7 +9,8 @@ import onnx
 from scipy import sparse
 
 import spikeloom as sl
-from spikeloom_exchange._checks import checked_shape, whole, wholes
+from spikeloom.arguments import whole_number, whole_numbers
+from spikeloom_exchange._checks import LARGEST_WHOLE, checked_shape
 from spikeloom_exchange._layers.network import Network, Population
 from spikeloom_exchange._layers.signals import Link, Matrix, Signal
 from spikeloom_exchange._onnx.writing import digest
@@ -33,7 +34,7 @@ def exported_network(model: onnx.ModelProto) -> Network | None:
         parameters |= {key: arrays[f"{name}/{key}"] for key in known if f"{name}/{key}" in arrays}
         sizes[name] = size = len(arrays[f"{name}/threshold"])
         drive: dict[Link, Matrix] = {
-            (source, whole(steps, "A delay")): _matrix(
+            (source, whole_number(steps, "A delay", 0, LARGEST_WHOLE)): _matrix(
                 arrays, f"{name}/link{n}", size, sizes[source]
             )
             for n, (source, steps) in enumerate(links)
@@ -51,5 +52,5 @@ def _matrix(arrays: Mapping[str, Any], name: str, rows: int, columns: int) -> Ma
     weight = arrays[f"{name}/weight"]
     if weight.ndim == 2:
         return sparse.csr_array(weight.reshape(columns, rows).T)
-    places = [wholes(arrays[f"{name}/{end}"], "A neuron") for end in ("post", "pre")]
+    places = [whole_numbers(arrays[f"{name}/{end}"], "A neuron") for end in ("post", "pre")]
     return sparse.csr_array((weight, places), (rows, columns))

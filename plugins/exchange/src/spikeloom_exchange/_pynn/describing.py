@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_exchange._checks import Floats, positive, refuse_neurons
+from spikeloom.arguments import positive_number
+from spikeloom_exchange._checks import Floats, refuse_neurons
 from spikeloom_exchange._layers.lifting import at_rest, parameter_table
 from spikeloom_exchange._layers.network import Population
 from spikeloom_exchange._layers.onset import waiting
@@ -23,7 +24,7 @@ _LONGEST_CURRENT = 1000
 
 def described(circuit: sl.Circuit, timestep: float) -> dict[str, Any]:
     """Return what `runtime.Network` takes, in a form that JSON can hold."""
-    timestep, count = positive(timestep, "timestep"), circuit.neuron_count
+    timestep, count = positive_number(timestep, "timestep"), circuit.neuron_count
     table = _table(circuit)
     lingers, synapses = 1 - table["synapse_decay"], circuit.synapses
     fed = np.bincount(synapses.post, minlength=count) > 0

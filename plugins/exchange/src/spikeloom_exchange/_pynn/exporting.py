@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_exchange._checks import whole, wholes
+from spikeloom.arguments import whole_number, whole_numbers
 from spikeloom_exchange._pynn import runtime
 from spikeloom_exchange._pynn.describing import described
 
@@ -39,12 +39,12 @@ def to_pynn(
     """
     if not isinstance(circuit, sl.Circuit):
         raise sl.InputError(f"Expected a Circuit, not {circuit!r:.60}. Link a program first.")
-    description, ticks = described(circuit, timestep), whole(ticks, "ticks")
+    description, ticks = described(circuit, timestep), whole_number(ticks, "ticks", 0, 2**53)
     sl.require_memory(64 * ticks, f"A clock of {ticks:,} ticks", "Run fewer.")
     if spikes is not None and not (isinstance(spikes, tuple | list) and len(spikes) == 2):
         raise sl.InputError("spikes must be a pair of arrays: (at_ticks, of_neurons).")
     forced = sl.Spikes.sorted(*(np.empty((2, 0), int) if spikes is None else spikes))
-    wholes(forced.neurons, "An input spike's neuron", 0, circuit.neuron_count - 1)
+    whole_numbers(forced.neurons, "An input spike's neuron", 0, circuit.neuron_count - 1)
     if isinstance(backend, str):
         try:
             backend = importlib.import_module(f"pyNN.{backend}")

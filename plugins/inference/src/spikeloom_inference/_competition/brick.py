@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import flag, one_of, positive, whole
+from spikeloom.arguments import flag, one_of, positive_number, whole_number
 from spikeloom_inference._competition.groups import Floats, Groups, Ints
 from spikeloom_inference._competition.wiring import (
     BAND,
@@ -53,8 +53,8 @@ class WinnerTakeAll(sl.Brick):
         band: tuple[float, float] = BAND,
     ) -> None:
         self.form, self.hard = one_of(form, "form of competition", FORMS), flag(hard, "hard")
-        self.gain, self.band = positive(gain, "gain"), checked_band(band)
-        self.patience = None if patience is None else whole(patience, "patience", least=0)
+        self.gain, self.band = positive_number(gain, "gain"), checked_band(band)
+        self.patience = None if patience is None else whole_number(patience, "patience")
         if self.gain >= 1:
             raise sl.InputError(f"gain is a chance, so it must be below 1, not {gain}.")
         if self.hard and self.form == "normalised" and self.band[0] >= 1:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import flag, one_of, positive, whole
+from spikeloom.arguments import flag, one_of, positive_number, whole_number
 from spikeloom_inference._competition.groups import Groups, Ints
 
 FORMS = ("first", "efficient", "normalised")
@@ -61,10 +61,13 @@ def add_competition(
     one_of(form, "form of competition", FORMS)
     usual = HARD_DURATION if flag(hard, "hard") else SOFT_DURATION
     duration = usual if duration is None else duration
-    duration, inhibition = positive(duration, "duration"), positive(inhibition, "inhibition")
-    band, excitation = checked_band(band), positive(excitation, "excitation")
+    duration, inhibition = (
+        positive_number(duration, "duration"),
+        positive_number(inhibition, "inhibition"),
+    )
+    band, excitation = checked_band(band), positive_number(excitation, "excitation")
     competing = Groups.checked(groups, circuit.neuron_count)
-    if clock is not None and whole(clock, "clock", least=0) >= circuit.neuron_count:
+    if clock is not None and whole_number(clock, "clock") >= circuit.neuron_count:
         raise sl.InputError(
             f"clock names neuron {clock}, which is not in the circuit. Add it first."
         )
@@ -99,7 +102,10 @@ def checked_band(band: tuple[float, float]) -> tuple[float, float]:
         low, high = band
     except (TypeError, ValueError):
         raise sl.InputError(f"band must be a pair (low, high), not {band!r:.40}.") from None
-    low, high = positive(low, "The low end of band"), positive(high, "The high end of band")
+    low, high = (
+        positive_number(low, "The low end of band"),
+        positive_number(high, "The high end of band"),
+    )
     if low > high:
         raise sl.InputError(f"band runs from {low} down to {high}. Give the low end first.")
     return low, high

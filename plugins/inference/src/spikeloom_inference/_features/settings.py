@@ -1,15 +1,13 @@
 """The learner's settings, and their checks."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from numbers import Real
 
 import numpy as np
 from sklearn.utils import check_random_state
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import one_of, positive, whole
+from spikeloom.arguments import one_of, positive_number, real_number, whole_number
 from spikeloom_inference._features.circuits import READOUTS
 from spikeloom_inference._features.windows import Pair
 
@@ -37,14 +35,14 @@ class Settings:
     random_state: int | np.random.RandomState | None = 0
 
     def _check_settings(self) -> None:
-        whole(self.n_components, "n_components")
-        whole(self.ticks, "ticks")
-        whole(self.readout_ticks, "readout_ticks")
+        whole_number(self.n_components, "n_components", 1)
+        whole_number(self.ticks, "ticks", 1)
+        whole_number(self.readout_ticks, "readout_ticks", 1)
         pair(self.kernel, "kernel")
         pair(self.stride, "stride")
         one_of(self.readout, "readout", READOUTS)
-        whole(self.passes, "passes", least=0)
-        if positive(self.connectivity, "connectivity") > 1:
+        whole_number(self.passes, "passes")
+        if positive_number(self.connectivity, "connectivity") > 1:
             raise sl.InputError(
                 f"connectivity is a share of the pixels, at most 1, not {self.connectivity}. "
                 "Write 0.5 for 50%."
@@ -54,16 +52,14 @@ class Settings:
                 f"A learning_rate of {self.learning_rate} would make the weights leap. "
                 f"Use at most {_HIGHEST_RATE}."
             )
-        if self.threshold is not None and not (
-            isinstance(self.threshold, Real) and math.isfinite(self.threshold)
-        ):
-            raise sl.InputError(f"threshold must be a finite number, not {self.threshold!r:.40}.")
+        if self.threshold is not None:
+            real_number(self.threshold, "threshold")
 
     def _rate(self) -> float:
         if self.learning_rate is None:
             # A longer look has more spikes, and one patch must not undo what the others taught.
             return min(0.01, 100 / (self.ticks * min(self.ticks, 500)))
-        return positive(self.learning_rate, "learning_rate")
+        return positive_number(self.learning_rate, "learning_rate")
 
     def _draw_seed(self) -> int:
         try:
@@ -81,4 +77,4 @@ def pair(value: object, what: str) -> Pair:
     sides = value if isinstance(value, list | tuple) else [value, value]
     if len(sides) != 2:
         raise sl.InputError(f"{what} must be one number, or rows and columns, not {value!r:.40}.")
-    return whole(sides[0], what), whole(sides[1], what)
+    return whole_number(sides[0], what, 1), whole_number(sides[1], what, 1)

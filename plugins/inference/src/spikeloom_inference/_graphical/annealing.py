@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import whole
+from spikeloom.arguments import whole_number
 from spikeloom_inference._competition.groups import Floats, Ints
 from spikeloom_inference._graphical.chains import depths, nothing_possible, run, shortfalls
 from spikeloom_inference._graphical.duel import Duel
@@ -38,7 +38,7 @@ def most_probable(
     >>> most_probable(model).tolist()
     [0, 1]
     """
-    sweeps, chains = whole(sweeps, "sweeps"), whole(chains, "chains")
+    sweeps, chains = whole_number(sweeps, "sweeps", 1), whole_number(chains, "chains", 1)
     copies = side_by_side(checked_model(model), chains)
     for tried in depths(model, _usual_range(model), depth):
         sampler = PairwiseSampler(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import positive
+from spikeloom.arguments import positive_number
 from spikeloom_inference._competition.groups import Floats
 from spikeloom_inference._graphical.model import PairwiseModel
 from spikeloom_inference._graphical.sampler import PairwiseSampler
@@ -25,7 +25,7 @@ def shortfalls(table: Floats) -> Floats:
 def depths(model: PairwiseModel, least: float, given: float | None) -> Iterator[float]:
     """Yield growing depths, up to one at which no gain elsewhere pays for an impossible pair."""
     if given is not None:
-        yield positive(given, "depth")
+        yield positive_number(given, "depth")
         return
     enough = 8 + sum(shortfalls(each).max() for each in (*model.unary, *model.pairwise.values()))
     for depth in (least * _DEEPER**step for step in range(_MOST_DEPTHS)):

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import spikeloom as sl
+from spikeloom.arguments import real_numbers
+from spikeloom.display import counted
 from spikeloom_inference._competition.groups import Floats, Ints
 
 _MOST_ENUMERATED, _MOST_AXES = 2**24, 64
@@ -25,7 +27,7 @@ class PairwiseModel:
 
     >>> model = PairwiseModel([[0, 1], [0, 0, 2]], {(0, 1): [[3, 0, 0], [0, 0, -np.inf]]})
     >>> model, model.score([0, 0])
-    (<PairwiseModel: 2 variables, 5 states, 1 links>, 3.0)
+    (<PairwiseModel: 2 variables, 5 states, 1 link>, 3.0)
     """
 
     def __init__(
@@ -60,8 +62,8 @@ class PairwiseModel:
         return len(self.unary)
 
     def __repr__(self) -> str:
-        sizes = f"{len(self)} variables, {self.sizes.sum()} states, {len(self.pairwise)} links"
-        return f"<PairwiseModel: {sizes}>"
+        sizes = {"variable": len(self), "state": int(self.sizes.sum()), "link": len(self.pairwise)}
+        return f"<PairwiseModel: {', '.join(counted(n, noun) for noun, n in sizes.items())}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), names=self.names), (self.unary, dict(self.pairwise))
@@ -146,34 +148,20 @@ def checked_doubts(model: PairwiseModel, confidences: Sequence[ArrayLike | None]
     doubts = []
     for name, size, given in zip(model.names, model.sizes, confidences, strict=True):
         what = f"The confidences of variable {name!r}"
-        values = np.ones(size) if given is None else _real_array(given, what)
-        if values.shape != (size,) or not (values.min() >= 0 and 0 < values.max() < np.inf):
-            raise sl.InputError(
-                f"{what} must be {size} finite numbers, none negative and not all 0, "
-                f"not {given!r:.60}."
-            )
+        values = np.ones(size) if given is None else real_numbers(given, what, 0)
+        if values.shape != (size,) or not values.any():
+            raise sl.InputError(f"{what} must be {size} numbers, not all 0, not {given!r:.60}.")
         with np.errstate(divide="ignore"):
             doubts.append(np.log(values.max()) - np.log(values))
     return doubts
 
 
-def _real_array(values: ArrayLike, what: str) -> Floats:
-    """Return a copy of `values` as floats."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        array = np.array(None)
-    if array.dtype.kind not in "biuf":
-        raise sl.InputError(f"{what} must be an array of real numbers, not {values!r:.60}.")
-    return array.astype(np.float64)
-
-
 def _potentials(values: ArrayLike, what: str, axes: int) -> Floats:
-    array = _real_array(values, what)
+    array = real_numbers(values, what, infinite=True).copy()
     if array.ndim != axes or not array.size:
         raise sl.InputError(f"{what} must be {axes}-D and not empty, but has shape {array.shape}.")
-    if not (array < np.inf).all():
-        raise sl.InputError(f"{what} holds NaN or +inf. A log potential is a number or -inf.")
+    if array.max() == np.inf:
+        raise sl.InputError(f"{what} holds +inf. A log potential is a number or -inf.")
     if array.max() == -np.inf:
         raise sl.InputError(f"{what} is all -inf, so nothing is possible. Allow some entry.")
     array.flags.writeable = False

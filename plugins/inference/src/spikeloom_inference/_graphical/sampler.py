@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import flag, one_of, positive, whole
+from spikeloom.arguments import flag, one_of, positive_number, whole_number
 from spikeloom_inference._competition.groups import Floats, Ints
 from spikeloom_inference._graphical import races, readout
 from spikeloom_inference._graphical.clock import Clock, clock_size
@@ -61,22 +61,22 @@ class PairwiseSampler(sl.Brick):
         depth: float | None = None,
     ) -> None:
         self.model, self._evidence = checked_model(model), flag(evidence, "evidence")
-        if positive(rise, "rise") not in _RISES:
+        if positive_number(rise, "rise") not in _RISES:
             raise sl.InputError(f"rise must be one of {_RISES}, not {rise}.")
         stages = temperature if np.iterable(temperature) else [np.asarray(temperature)[()]]
-        temperatures = np.array([positive(each, "A temperature") for each in stages])
+        temperatures = np.array([positive_number(each, "A temperature") for each in stages])
         if not len(temperatures):
             raise sl.InputError("temperature is empty. Give at least one.")
         opened, known = separated(model)
         self._plan = Plan(
-            Links.of(opened, None if depth is None else positive(depth, "depth")),
+            Links.of(opened, None if depth is None else positive_number(depth, "depth")),
             known,
             colours(opened),
             components(opened),
-            KINDS[one_of(neuron, "kind of neuron", list(KINDS))](rise),
+            KINDS[one_of(neuron, "kind of neuron", KINDS)](rise),
             temperatures,
-            whole(burn_in, "burn_in", least=int(len(temperatures) > 1)),
-            whole(sweeps, "sweeps"),
+            whole_number(burn_in, "burn_in", int(len(temperatures) > 1)),
+            whole_number(sweeps, "sweeps", 1),
             MOST_DOUBT if evidence else 0,
         )
         self.sweep_ticks = self._plan.sweep

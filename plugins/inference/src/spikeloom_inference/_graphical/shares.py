@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import whole
+from spikeloom.arguments import whole_number
 from spikeloom_inference._competition.groups import Ints
 from spikeloom_inference._graphical.chains import depths, nothing_possible, run
 from spikeloom_inference._graphical.model import PairwiseModel, checked_model
@@ -38,7 +38,7 @@ def marginals(
     >>> [each.round(1).tolist() for each in marginals(model)]
     [[0.3, 0.7], [0.3, 0.7]]
     """
-    samples, chains = whole(samples, "samples"), whole(chains, "chains")
+    samples, chains = whole_number(samples, "samples", 1), whole_number(chains, "chains", 1)
     copies = side_by_side(checked_model(model), chains)
     for tried in depths(model, _LEAST_DEPTH, depth):
         trial = PairwiseSampler(copies, neuron=neuron, sweeps=_TRIAL_SWEEPS, depth=tried)

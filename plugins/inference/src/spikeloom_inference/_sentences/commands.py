@@ -7,9 +7,9 @@ from contextlib import closing
 
 import spikeloom as sl
 from spikeloom import cli
+from spikeloom.arguments import whole_number
 from spikeloom.files import read_text, require_writable
 from spikeloom.plots import picture_format
-from spikeloom_inference._competition.arguments import whole
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.chooser import METHODS, NEURONS, Chooser, Task
 from spikeloom_inference._sentences.recall.network import SWEEPS
@@ -59,7 +59,7 @@ def _complete_arguments(parser: ArgumentParser) -> None:
 
 
 def _complete(arguments: Namespace) -> None:
-    target, threads = cli.chosen_target(arguments), whole(arguments.threads, "--threads")
+    target, threads = cli.chosen_target(arguments), whole_number(arguments.threads, "--threads", 1)
     tasks = _read_sentences(arguments.sentences, arguments.encoding)
     drawn = next((task for task in tasks if task.clauses), None)
     for picture in filter(None, (arguments.plot, arguments.plot_windows)):

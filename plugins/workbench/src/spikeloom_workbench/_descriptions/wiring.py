@@ -88,7 +88,7 @@ def _table(fields: Fields, path: Path, sources: int, targets: int) -> tuple[Any,
         ("pre", 0, sources - 1),
         ("post", 0, targets - 1),
         ("weight", -1e300, 1e300),
-        ("delay", 1, LARGEST_WHOLE - 1),
+        ("delay", 1, LARGEST_WHOLE),
     ):
         values = columns[name]
         absent = values == _ABSENT

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_workbench._networks.checks import Floats, whole
+from spikeloom.arguments import whole_number
+from spikeloom_workbench._networks.checks import LARGEST_WHOLE, Floats
 from spikeloom_workbench._networks.copying import (
     START,
     copy_neurons,
@@ -34,7 +35,7 @@ class Block:
         source = _linked(subject, codings)
         if not source.neuron_count:
             raise sl.InputError("The circuit has no neurons. Add some before placing it.")
-        self._circuit = _adapted(source, start := whole(start, "start"))
+        self._circuit = _adapted(source, start := whole_number(start, "start", 0, LARGEST_WHOLE))
         # Kept apart, so that each policy can serve all copies at once.
         self._policies = [p._replace(trigger=p.trigger.after(start)) for p in source.policies]
         self._names, self._positions = _names(self._circuit), _positions(source, self._circuit)

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_workbench._networks.checks import Floats, Ints, Shape, real, whole, wholes
+from spikeloom.arguments import real_number, whole_number, whole_numbers
+from spikeloom_workbench._networks.checks import LARGEST_WHOLE, Floats, Ints, Shape
 from spikeloom_workbench._networks.nearby import nearby_pairs
 from spikeloom_workbench._networks.sampling import different_in_each_row, each_with_chance
 
@@ -87,7 +88,7 @@ class Explicit(Pattern):
     """A synapse for each row (source, target) of `pairs`, which count among the chosen neurons."""
 
     def __init__(self, pairs: ArrayLike) -> None:
-        array = wholes(pairs, "Each index in pairs")
+        array = whole_numbers(pairs, "Each index in pairs", 0, LARGEST_WHOLE).astype(np.int64)
         if array.size and array.shape[1:] != (2,):
             raise sl.InputError(f"pairs must be rows of (source, target), not shape {array.shape}.")
         self.pairs = array.reshape(-1, 2)
@@ -125,9 +126,9 @@ class Random(Pattern):
         if sum(each is not None for each in (self.chance, self.fan_in, self.fan_out)) != 1:
             raise sl.InputError("Random wiring takes exactly one of chance, fan_in and fan_out.")
         if self.chance is not None:
-            real(self.chance, "chance", 0, 1)
-        whole(self.fan_in or 0, "fan_in")
-        whole(self.fan_out or 0, "fan_out")
+            real_number(self.chance, "chance", 0, 1)
+        whole_number(self.fan_in or 0, "fan_in")
+        whole_number(self.fan_out or 0, "fan_out")
 
     def _count(self, pre: Ints, post: Ints) -> float:
         if self.chance is not None:
@@ -182,11 +183,11 @@ class ByDistance(Pattern):
     loops: bool = True
 
     def __post_init__(self) -> None:
-        real(self.radius, "radius", 0, infinite=True)
-        real(self.chance, "chance", 0, 1)
+        real_number(self.radius, "radius", 0, infinite=True)
+        real_number(self.chance, "chance", 0, 1)
         for name, scale in (("sigma", self.sigma), ("length", self.length)):
             if scale is not None:
-                real(scale, name, 1e-15, 1e15)
+                real_number(scale, name, 1e-15, 1e15)
         if (self.radius, self.sigma, self.length) == (math.inf, None, None):
             raise sl.InputError("Wiring by distance needs a radius, a sigma or a length.")
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom_workbench._networks import building, checks
 from spikeloom_workbench._networks.block import Block
 from spikeloom_workbench._networks.brick import TemplateBrick
@@ -22,6 +22,8 @@ from spikeloom_workbench._networks.paths import Paths, listed
 from spikeloom_workbench._networks.patterns import Full, Pattern
 from spikeloom_workbench._networks.plans import Part, Plan
 from spikeloom_workbench._networks.values import Proportional, Value
+
+_MOST_SEED = 2**64 - 1
 
 
 class Template:
@@ -43,7 +45,8 @@ class Template:
     """
 
     def __init__(self, name: str = "Template", *, seed: int = 0) -> None:
-        self._plan, self.seed = Plan(checks.part_name(name)), _checked_seed(seed)
+        self._plan = Plan(checks.part_name(name))
+        self.seed = whole_number(seed, "The seed", 0, _MOST_SEED)
         self._frozen: Plan | None = None
         self._placed = False
 
@@ -131,9 +134,8 @@ class Template:
 
     def build(self, *, seed: int | None = None) -> sl.Circuit:
         """Return the circuit. The seeds of the templates within play no part."""
-        return building.build(
-            self._as_it_stands(), _checked_seed(self.seed if seed is None else seed)
-        )
+        seed = whole_number(self.seed if seed is None else seed, "The seed", 0, _MOST_SEED)
+        return building.build(self._as_it_stands(), seed)
 
     def as_brick(self, function: Callable[..., Any] | None = None) -> sl.Brick:
         """Return the template, built as it stands now, as a brick that computes `function`."""
@@ -185,9 +187,3 @@ def contains_itself(way: list[str]) -> sl.InputError:
     return sl.InputError(
         f"The template {way[0]!r} contains itself: {' > '.join(way)}. Remove one of these parts."
     )
-
-
-def _checked_seed(seed: int) -> int:
-    if not (isinstance(seed, Integral) and 0 <= seed < 2**64):
-        raise sl.InputError("A seed must be a whole number from 0 to 2^64 - 1.")
-    return int(seed)

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import spikeloom as sl
-from spikeloom_workbench._networks.checks import LARGEST_WHOLE, Floats, Shape, real, reals, wholes
+from spikeloom.arguments import real_number, real_numbers, whole_numbers
+from spikeloom_workbench._networks.checks import LARGEST_WHOLE, Floats, Shape
 
 _LARGEST = 1e300
 _FARTHEST_TAIL = 30
@@ -40,8 +41,8 @@ class Uniform(Distribution):
     high: float
 
     def __post_init__(self) -> None:
-        real(self.low, "low", -_LARGEST, _LARGEST)
-        real(self.high, "high", -_LARGEST, _LARGEST)
+        real_number(self.low, "low", -_LARGEST, _LARGEST)
+        real_number(self.high, "high", -_LARGEST, _LARGEST)
         self._require_order()
 
     def draw(self, rng: np.random.Generator, shape: Shape) -> Floats:
@@ -61,10 +62,10 @@ class Normal(Distribution):
     high: float = math.inf
 
     def __post_init__(self) -> None:
-        real(self.mean, "mean", -_LARGEST, _LARGEST)
-        real(self.deviation, "deviation", 0, _LARGEST)
-        real(self.low, "low", infinite=True)
-        real(self.high, "high", infinite=True)
+        real_number(self.mean, "mean", -_LARGEST, _LARGEST)
+        real_number(self.deviation, "deviation", 0, _LARGEST)
+        real_number(self.low, "low", infinite=True)
+        real_number(self.high, "high", infinite=True)
         self._require_order()
         if max(self.low - self.mean, self.mean - self.high) > _FARTHEST_TAIL * self.deviation:
             raise sl.InputError(f"{self} never falls from low to high. Move them nearer the mean.")
@@ -89,8 +90,8 @@ class Proportional:
     offset: float = 0.0
 
     def __post_init__(self) -> None:
-        real(self.slope, "slope", -1e100, 1e100)
-        real(self.offset, "offset", -_LARGEST, _LARGEST)
+        real_number(self.slope, "slope", -1e100, 1e100)
+        real_number(self.offset, "offset", -_LARGEST, _LARGEST)
 
 
 Value: TypeAlias = ArrayLike | Distribution
@@ -101,7 +102,7 @@ def neuron_value(value: Value, name: str, shape: Shape) -> Floats | Distribution
     """Return a distribution, one number, or a flat array of one for each neuron."""
     if isinstance(value, Distribution):
         return _with_whole_ends(value, name) if _is_whole(name) else value
-    array, count = reals(value, name, infinite=True), math.prod(shape)
+    array, count = real_numbers(value, name, infinite=True).copy(), math.prod(shape)
     if array.shape not in ((), shape, (count,)):
         raise sl.InputError(
             f"{name} has shape {array.shape}, but the neurons have shape {shape}. "
@@ -120,14 +121,16 @@ def for_neurons(
 
 
 def checked_weight(weight: Value | Proportional) -> SynapseValue:
-    return weight if isinstance(weight, Distribution | Proportional) else reals(weight, "A weight")
+    if isinstance(weight, Distribution | Proportional):
+        return weight
+    return real_numbers(weight, "A weight").copy()
 
 
 def checked_delay(delay: Value | Proportional) -> SynapseValue:
     if isinstance(delay, Proportional):
         return delay
     if not isinstance(delay, Distribution):
-        return wholes(delay, "A delay", 1)
+        return whole_numbers(delay, "A delay", 1, LARGEST_WHOLE).astype(np.int64)
     if delay.low < 1:
         raise sl.InputError(f"A delay is at least 1, but {delay} can be less. Give it low=1.")
     return _with_whole_ends(delay, "delay")
@@ -140,5 +143,5 @@ def _is_whole(name: str) -> bool:
 
 def _with_whole_ends(value: Distribution, name: str) -> Distribution:
     ends = [end for end in (value.low, value.high) if math.isfinite(end)]
-    wholes(ends, f"Each end of a random {name}", -LARGEST_WHOLE)
+    whole_numbers(ends, f"Each end of a random {name}", -LARGEST_WHOLE, LARGEST_WHOLE)
     return value

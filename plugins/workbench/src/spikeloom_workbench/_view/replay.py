@@ -12,7 +12,7 @@ from spikeloom_workbench._view.arrays import Ints, packed
 from spikeloom_workbench._view.excerpt import Excerpt
 
 MOST_SPIKES = 2_000_000
-_MOST_TICKS = 2**53 - 1  # JavaScript counts no further.
+MOST_TICKS = 2**53 - 1  # JavaScript counts no further.
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Replay:
         places = excerpt.place[spikes.neurons]
         ticks, places = spikes.ticks[places >= 0], places[places >= 0]
         end = int(ticks[MOST_SPIKES]) if len(ticks) > MOST_SPIKES else goal
-        end = min(end, start + _MOST_TICKS)
+        end = min(end, start + MOST_TICKS)
         kept = np.searchsorted(ticks, end)
         return cls(ticks[:kept], places[:kept], start, end, goal)
 

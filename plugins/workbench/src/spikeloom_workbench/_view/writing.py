@@ -2,16 +2,16 @@
 
 import os
 from collections.abc import Callable
-from numbers import Integral
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom.files import replacing
 from spikeloom_workbench._view.document import document
 from spikeloom_workbench._view.excerpt import Excerpt
-from spikeloom_workbench._view.replay import Replay
+from spikeloom_workbench._view.replay import MOST_TICKS, Replay
 
 
 def view(
@@ -69,5 +69,5 @@ def _check(circuit: object, path: object, run: object, ticks: object, spikes: ob
             raise sl.InputError("spikes is the input of a new run. Give its length with ticks.")
     elif run is not None:
         raise sl.InputError("Give either a finished run or the ticks of a new one, not both.")
-    elif isinstance(ticks, bool) or not isinstance(ticks, Integral) or not 0 < int(ticks) < 2**53:
-        raise sl.InputError(f"ticks must be a whole number from 1 to 2**53 - 1, not {ticks!r:.40}.")
+    else:
+        whole_number(ticks, "ticks", 1, MOST_TICKS)

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom_inference._sentences.knowledge.corpus import corpus_of
 from spikeloom_inference._sentences.knowledge.file import read_arrays, write_arrays
 from spikeloom_inference._sentences.knowledge.tables import WORD_LINKS, Tables
@@ -63,8 +64,7 @@ class Knowledge:
     def _learn(
         cls, texts: Iterable[tuple[str, str]], seed: int, progress: Callable[[float], None] | None
     ) -> Self:
-        if not isinstance(seed, int | np.integer) or seed < 0:
-            raise sl.InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
+        seed = whole_number(seed, "The seed", 0, 2**64 - 1)
         return cls(Tables.learn(corpus_of(texts), seed, progress or (lambda done: None)))
 
     @classmethod

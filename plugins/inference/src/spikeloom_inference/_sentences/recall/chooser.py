@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.arguments import flag, one_of, whole
+from spikeloom.arguments import flag, one_of, whole_number
 from spikeloom_inference._sentences.arrays import Floats
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.completion import Activity, Completion, choice_of
@@ -57,7 +57,11 @@ class Chooser:
             raise sl.InputError(f"target must be a name or a Target, not {target!r:.60}.")
         self.target = sl.target(target) if isinstance(target, str) else target
         self.idle = sl.Cost(self.target.name, 0, 0, 0, 0, 0)
-        self._tables, self._sweeps, self._seed = knowledge._tables, whole(sweeps, "sweeps"), seed
+        self._tables, self._sweeps, self._seed = (
+            knowledge._tables,
+            whole_number(sweeps, "sweeps", 1),
+            seed,
+        )
         if self._sweeps > MOST_SWEEPS:
             raise sl.CapacityError(
                 f"The limit is {MOST_SWEEPS:,} sweeps, not {sweeps!r:.40}. A few thousand already "
@@ -78,7 +82,7 @@ class Chooser:
         self, tasks: Sequence[Task], threads: int = 1
     ) -> Generator[tuple[Completion, sl.Cost], None, None]:
         """Yield the results in order. Each depends on its own task alone."""
-        threads = min(whole(threads, "threads"), _MOST_THREADS)
+        threads = min(whole_number(threads, "threads", 1), _MOST_THREADS)
         several = sum(len(task.clauses) for task in tasks) > 1
         pool = ThreadPoolExecutor(threads)
         try:

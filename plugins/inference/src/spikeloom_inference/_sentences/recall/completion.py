@@ -10,6 +10,7 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom import plots
+from spikeloom.arguments import whole_number
 from spikeloom_inference._sentences.arrays import Floats, Ints
 from spikeloom_inference._sentences.recall.lexicons import Lexicon
 from spikeloom_inference._sentences.text.books import FilePath
@@ -117,7 +118,7 @@ class Completion:
         if word is None:
             counts = np.bincount(activity.spikes.neurons, minlength=len(names))
             word = int(np.argmin([counts[groups[name]].max() for name in doubtful]))
-        lexicon = doubtful[_index(word, len(doubtful), "word")]
+        lexicon = doubtful[whole_number(word, "word", 0, len(doubtful) - 1)]
         if window is None:
             sweeps = (activity.ticks[1] - activity.ticks[0]) // activity.sweep_ticks
             window = sorted({max(1, sweeps // each) * activity.sweep_ticks for each in _WINDOWS})
@@ -137,13 +138,7 @@ class Completion:
                 "There are no spikes to draw. Give a word several candidates, and use the method "
                 "'spiking'."
             )
-        return self._activities[_index(clause, len(self._activities), "clause")]
+        return self._activities[whole_number(clause, "clause", 0, len(self._activities) - 1)]
 
     def _title(self) -> str:
         return self.text if len(self.text) <= 80 else self.text[:77] + "..."
-
-
-def _index(index: int, count: int, what: str) -> int:
-    if index not in range(count):
-        raise sl.InputError(f"{what} must be from 0 to {count - 1}, not {index!r:.40}.")
-    return int(index)
