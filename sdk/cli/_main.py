@@ -14,6 +14,7 @@ from spikeloom.core.extensions import Command
 from spikeloom.core.registry import installed
 
 _MISTAKE, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_RANK_VARIABLES = ("PMI_RANK", "OMPI_COMM_WORLD_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK")
 
 
 class _Parser(ArgumentParser):
@@ -68,10 +69,14 @@ def parser_of(command: Command) -> ArgumentParser:
 
 def _dispatch(argv: list[str]) -> int:
     """Only the chosen command sets up its flags, so another's fault cannot stop it."""
-    commands = installed().commands
+    commands, streams = installed().commands, (sys.stdout, sys.stderr)
+    if any(os.environ.get(name, "0") != "0" for name in _RANK_VARIABLES):
+        sys.stdout = sys.stderr = io.StringIO()  # Under mpiexec, rank 0 gives the same usage.
     if argv and not argv[0].startswith("-"):
         command = commands[argv[0]]
-        return command.run(parser_of(command).parse_args(argv[1:])) or 0
+        arguments = parser_of(command).parse_args(argv[1:])
+        sys.stdout, sys.stderr = streams
+        return command.run(arguments) or 0
     listing = "".join(f"  {name:10}{command.summary}\n" for name, command in commands.items())
     parser = _Parser(
         "spikeloom",

@@ -65,3 +65,24 @@ def test_a_waiting_rank_sleeps(ranks):
         "if not _mpi.rank(): print(time.process_time() - start)"
     )
     assert float(ranks(2, script=script).stdout) < 0.25
+
+
+def test_text_that_the_launcher_cannot_pass_on_is_escaped_and_nothing_is_lost(ranks):
+    script = START + (
+        "_mpi.rank()\nfor stream in sys.stdout, sys.stderr:\n"
+        "    print('5 \\xb5s \\u201c', file=stream, flush=True)\n"
+        "    time.sleep(0.2)\n    print('more', file=stream)"
+    )
+    done = ranks(1, script=script)
+    assert done.stdout == "5 \\xb5s \\u201c\nmore\n"
+    assert done.stderr.endswith("5 us \\u201c\nmore\n")
+    assert done.stderr.count("Use mpiexec to keep them") == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "said"),
+    [("run --target mpi", 2, "error: "), ("rnu", 2, "error: "), ("run --help", 0, "usage: ")],
+)
+def test_usage_is_printed_once(ranks, words, status, said):
+    done = ranks(2, "-m", "spikeloom", *words.split(), check=False)
+    assert (done.returncode, (done.stdout + done.stderr).count(said)) == (status, 1)

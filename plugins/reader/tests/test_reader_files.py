@@ -1,9 +1,6 @@
 """Image files as they come, the command, and MPI."""
 
 import io
-import os
-import subprocess
-import sys
 import warnings
 
 import numpy as np
@@ -169,7 +166,7 @@ def test_picture_never_replaces_a_page(command, knowledge_file, note):
     assert Image.open("marked.png").width > 1000
 
 
-def test_mpi_prints_what_one_process_prints(command, program, knowledge_file, story):
+def test_mpi_prints_what_one_process_prints(command, ranks, knowledge_file, story):
     names = []
     for page in make_pages(story, size=20, lines=3):
         names.append(f"{len(names)}.png")
@@ -183,37 +180,20 @@ def test_mpi_prints_what_one_process_prints(command, program, knowledge_file, st
         read_configurations("stages.csv"), [Server("localhost", 1)], method="shared"
     )
     plan.save("plan.json")
-    launch = [program("mpiexec.gforker"), "-n", str(plan.ranks), sys.executable, "-m", "spikeloom"]
-    # Now and then a job that fails ends with the status of a broken pipe instead of its own.
-    for _ in range(4):
-        done = subprocess.run(
-            [*launch, "read", *names, "absent.png", *options, "--plan", "plan.json"],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",  # The launcher may add stray bytes when a rank's status is not 0.
-            env={**os.environ, "UCX_TLS": "self,sm"},
-            timeout=300,
-        )
-        if done.returncode != 141:
-            break
+    planned = "-m", "spikeloom", "read", *names, "absent.png", "--plan", "plan.json"
+    done = ranks(plan.ranks, *planned, *options, check=False, timeout=300)
     assert (done.returncode, done.stdout) == (2, alone)
-    assert done.stderr.count("absent.png") == 1
+    assert done.stderr.count("absent.png") == done.stderr.count("Counted on reference") == 1
+    done = ranks(3, *planned, "--knowledge", "unknown", check=False)
+    assert (done.returncode, done.stderr.count("error: ")) == (2, 1)
 
 
-def test_every_rank_of_the_mpi_target_takes_part(program, knowledge_file, story, reader, tmp_path):
+def test_every_rank_of_the_mpi_target_takes_part(ranks, knowledge_file, story, reader, tmp_path):
     (made,) = make_pages(story[:150], damage=Damage(blots=0.15))
     made.image.save(path := tmp_path / "page.png")
     (page,) = reader.read(path)
-    launch = [program("mpiexec.gforker"), "-n", "2", sys.executable, "-m", "spikeloom"]
-    done = subprocess.run(
-        [*launch, "read", path, "--knowledge", knowledge_file, "--target", "mpi"],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        env={**os.environ, "UCX_TLS": "self,sm"},
-        timeout=100,
-    )
+    options = "--knowledge", knowledge_file, "--target", "mpi"
+    done = ranks(2, "-m", "spikeloom", "read", path, *options)
     assert page.cost.spikes > 0
     assert (done.returncode, done.stdout) == (0, page.text + "\n")
 

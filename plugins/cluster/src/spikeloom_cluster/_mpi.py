@@ -4,7 +4,6 @@ import atexit
 import faulthandler
 import functools
 import os
-import stat
 import sys
 import threading
 import time
@@ -17,10 +16,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 import spikeloom as sl
+from spikeloom_cluster import _launcher
 
-# What launchers set: MPICH and its relatives, Open MPI, MVAPICH, and PMIx under Slurm.
-_RANK_VARIABLES = ("PMI_RANK", "OMPI_COMM_WORLD_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK")
-_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE")
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 1e-4, 1e-2
 _PATIENCE_SECONDS = 30
 _MISTAKE, _FAULT, _INTERRUPTED = 2, 1, 130
@@ -36,19 +33,20 @@ class _Now:
 
 def rank() -> int:
     """Return this process's MPI rank, which is 0 without `mpiexec`. It does not start MPI."""
+    _launcher.protect_output()
     if running := _running():
         return int(running.COMM_WORLD.rank)
     _Now.awaited |= not is_alone()  # The ranks may part ways on this answer.
-    return _from_launcher(_RANK_VARIABLES) or 0
+    return _launcher.rank() or 0
 
 
 def size() -> int:
     """Return the number of ranks. Without `mpiexec` it is 1, and MPI need not be installed."""
     if running := _running():
         return int(running.COMM_WORLD.size)
-    if _from_launcher(_RANK_VARIABLES) is None:
+    if _launcher.rank() is None:
         return 1
-    return _from_launcher(_SIZE_VARIABLES) or int(load().COMM_WORLD.size)
+    return _launcher.size() or int(load().COMM_WORLD.size)
 
 
 def is_alone() -> bool:
@@ -71,6 +69,7 @@ def busy() -> Iterator[None]:
 @functools.cache
 def load() -> Any:
     """Return mpi4py's module `MPI`, started. Raises UnsupportedError if it cannot be had."""
+    _launcher.protect_output()
     _Now.awaited |= not _running()
     try:
         from mpi4py import MPI
@@ -80,7 +79,7 @@ def load() -> Any:
             f"This needs MPI, but {lacking} cannot be loaded. Run: pip install mpi4py mpich "
             "(on a cluster, load its own MPI and run: pip install mpi4py)"
         ) from error
-    launched = _from_launcher(_SIZE_VARIABLES) or 1
+    launched = _launcher.size() or 1
     if launched > 1 and MPI.COMM_WORLD.size == 1:
         raise sl.UnsupportedError(
             f"mpiexec started {launched} ranks, but each is alone, because mpi4py loaded another "
@@ -211,10 +210,8 @@ def _leave_before_start() -> None:
         _leave()
     if "mpi4py.MPI" in sys.modules or (error is None and not _Now.awaited):
         return
-    line_to_launcher = _from_launcher(("PMI_FD",))
-    # A rank's own children lack that line.
     with suppress(OSError, ValueError, sl.UnsupportedError):
-        if line_to_launcher and stat.S_ISSOCK(os.fstat(line_to_launcher).st_mode) and size() > 1:
+        if _launcher.is_in_reach() and size() > 1:
             sys.stdout.flush()
             if error is not None:
                 # If the others never start MPI, this exits with status 1, even within MPI_Init.
@@ -227,8 +224,3 @@ def _leave_before_start() -> None:
 def _running() -> Any:
     module = sys.modules.get("mpi4py.MPI")
     return module if module and module.Is_initialized() and not module.Is_finalized() else None
-
-
-def _from_launcher(names: tuple[str, ...]) -> int | None:
-    values = (os.environ.get(name, "") for name in names)
-    return next((int(value) for value in values if value.isdecimal()), None)

@@ -58,14 +58,17 @@ def _add_arguments(parser: ArgumentParser) -> None:
 
 
 def _read(arguments: Namespace) -> int:
+    messages = sys.stderr
+    if arguments.plan:  # A mistake that every rank meets is told once.
+        cli.silence_unless_leading(["mpi"])
+    target = cli.chosen_target(arguments)
+    if not arguments.plan and rank() > 0 and target.leads:  # This rank would only repeat the work.
+        return 0
     _check_outputs(arguments)
     warnings.filterwarnings("ignore", module="PIL")  # Of odd metadata, and of sizes that we check.
     plan = Plan.load(arguments.plan) if arguments.plan else None
-    target = cli.chosen_target(arguments)
     if plan and target.name == "mpi":
         raise sl.InputError("--plan already shares out the ranks. Leave out --target mpi.")
-    if plan is None and rank() > 0 and target.leads:  # This rank would only repeat the work.
-        return 0
     reader = spikeloom_reader.Reader(
         arguments.knowledge,
         resolution=arguments.resolution,
@@ -79,6 +82,8 @@ def _read(arguments: Namespace) -> int:
         if target.leads:
             write_configurations(configurations, arguments.profile)
         return 0
+    if plan:
+        sys.stderr = messages  # The rank that learns the characters shows its progress.
     status, printed, total = 0, False, None
     with cli.progress_line("page") as progress:
         for done, page in enumerate(reader.stream(arguments.pages, plan=plan), 1):
