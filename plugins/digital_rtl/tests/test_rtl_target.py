@@ -12,7 +12,6 @@ from scipy import stats
 
 import spikeloom as sl
 from spikeloom.testing import check_target
-from spikeloom_digital_rtl._compiler.settings import NEUTRAL
 
 DATA = Path(__file__).parent / "data"
 approximate = pytest.mark.filterwarnings("ignore::spikeloom.ApproximationWarning")
@@ -187,7 +186,7 @@ def test_steps_and_saved_snapshots_equal_one_run(tmp_path):
 
 
 @approximate
-@settings(max_examples=100)
+@settings(max_examples=200)
 @given(st.integers(0, 2**32))
 def test_a_forged_snapshot_is_refused_or_runs(seed):
     rng, circuit = np.random.default_rng(seed), sl.Circuit()
@@ -195,8 +194,11 @@ def test_a_forged_snapshot_is_refused_or_runs(seed):
     circuit.connect(ids[:, None], ids, 0.1, ids + 1, rule="bayesian_stdp")
     circuit.connect(ids, circuit.add("lif", 3), 0.5, delay=9)
     chip = rtl(axons=2, delays=4).load(circuit, seed=0, threads=1)
+    chip.advance(sl.Job(2, sl.Spikes.sorted(1, ids)))
     state = chip.snapshot()
-    values = state[rng.choice(sorted(state))]
+    chip.reset()
+    choices = [name for name in state if name.startswith(("plan/", "fraction"))]
+    values = state[rng.choice(choices if seed % 2 else sorted(state))]
     extremes = [0, 1, -1, 2**15, 2**31 - 1, -(2**31), 2**62, 2**63 - 1, -(2**63)]
     if values.dtype == float:
         extremes += [0.5, 1e300, np.inf, -np.inf, np.nan]
@@ -218,15 +220,46 @@ def test_a_snapshot_with_an_absurd_setting_is_refused(value):
     chip = rtl().load(one(), seed=0, threads=1)
     for name in ("decay", "subtract", "p", "exponential"):
         state = chip.snapshot()
-        state["settings"][list(NEUTRAL).index(name)] = value
+        state[f"settings/{name}"][0] = value
         with pytest.raises(sl.SpikeloomError, match=r"damaged|falls outside"):
             chip.restore(state)
 
 
-def test_the_first_version_of_a_snapshot_still_loads():
-    machine = sl.compile(pair(2, delay=9), rtl(neurons=2, axons=2))
-    machine.restore(sl.load_snapshot(DATA / "digital-rtl-v1.snap"))
-    assert np.array(machine.run(10).spikes).tolist() == [[9], [1]]
+def learning_ring():
+    """With two axons a core and delays of 4, it has dendrites and relays."""
+    circuit = sl.Circuit()
+    ids = circuit.add("lif", 4, threshold=4, bias=[0.25, 0.5, 0.75, 1])
+    circuit.connect(ids[:, None], ids, 0.5, 3 * ids + 1)
+    circuit.connect(ids, circuit.add("bayesian", intrinsic=-2), 0.25, rule="bayesian_stdp")
+    return circuit
+
+
+def compile_otherwise(patch):
+    compiler = "spikeloom_digital_rtl._compiler"
+    patch.setattr(f"{compiler}.placement._fill", lambda _, owner, *__: np.arange(len(owner))[::-1])
+    patch.setattr(f"{compiler}.design.fractions", lambda circuit, *_: np.full(5, 5))
+    patch.setattr(f"{compiler}.design._LEAST_DELAYS", 2)
+
+
+@approximate
+@pytest.mark.parametrize("otherwise", [False, True])
+def test_a_snapshot_of_version_1_carries_on_whatever_the_compiler_chooses(otherwise, monkeypatch):
+    if otherwise:
+        compile_otherwise(monkeypatch)
+    machine, fresh = (sl.compile(learning_ring(), rtl(axons=2, delays=4)) for _ in range(2))
+    machine.restore(sl.load_snapshot(DATA / "digital-rtl-v1.snap"))  # At tick 41.
+    spikes, expected = machine.run(60).spikes, sl.simulate(learning_ring(), 101).spikes
+    exact = np.array(expected)[:, (expected.ticks >= 41) & (expected.neurons < 4)]
+    assert np.array_equal(np.array(spikes)[:, spikes.neurons < 4], exact)
+    assert (256 * machine.weights).tolist() == [55, 52, 53, 55]  # As in the run that was stored.
+    assert machine.cost.resources["cycles"] == 9176
+    machine.reset()
+    assert machine.run(50).cost == fresh.run(50).cost
+
+
+def test_a_newer_snapshot_asks_for_an_upgrade():
+    with pytest.raises(sl.UnsupportedError, match=r"version 2 .* Upgrade"):
+        rtl().load(one(), seed=0, threads=1).restore({"version": np.array([2])})
 
 
 def test_idle_ticks_take_no_time_and_still_cost_cycles():

@@ -2,6 +2,7 @@
 
 import json
 import signal
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -183,14 +184,35 @@ def test_a_stored_snapshot_carries_on_a_noisy_run(models, tmp_path):
     assert first.cost == second.cost
 
 
-@pytest.mark.parametrize("name", ["axons", "due", "decay", "totals"])
+def ring():
+    circuit = sl.Circuit()
+    ids = np.append(circuit.add("lif", 4, threshold=6, bias=0.25), circuit.add("relu", bias=0.125))
+    circuit.connect(ids[:, None], ids, 0.5 - ids[:, None] / 8, 4 * ids + 1)
+    return circuit
+
+
+@pytest.mark.parametrize("target", ["memristor", SMALL_TILES], ids=["default", "small"])
+def test_a_snapshot_of_version_1_carries_on_on_any_tiles(target):
+    ours, theirs = sl.compile(ring(), target), sl.compile(ring())
+    ours.restore(sl.load_snapshot(Path(__file__).parent / "memristor-v1.snap"))
+    theirs.run(50)
+    assert same(ours.run(100).spikes, theirs.run(100).spikes)
+    assert np.array_equal(ours.potentials, theirs.potentials)
+
+
+def test_a_newer_snapshot_asks_for_an_upgrade():
+    with pytest.raises(sl.UnsupportedError, match=r"version 2 .* Upgrade"):
+        SMALL_TILES.load(ring(), seed=0, threads=1).restore({"version": np.array([2])})
+
+
+@pytest.mark.parametrize("name", ["sources", "sent", "decay", "totals"])
 def test_a_damaged_snapshot_is_refused(name):
     circuit, _ = network(["lif"])
     backend = sl.target("memristor").load(circuit, seed=0, threads=1)
     backend.advance(sl.Job(1, sl.Spikes.sorted(0, np.arange(12))))
     state = backend.snapshot()
     with pytest.raises(sl.InputError, match=r"damaged|decay must be"):
-        backend.restore({**state, name: state[name] + 10**6})
+        backend.restore({**state, name: state[name] - 10**6})
 
 
 @pytest.mark.parametrize("models", [["lif"], list(MODELS)])

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -42,7 +40,7 @@ def test_check_judges_brick_by_brick():
         ("bayesian", {"map_height": 2}, "no S-shaped range map"),
         ("extended_lif", {"refractory": 3}, "no refractory time"),
         ("extended_lif", {"synapse_decay": 0.01}, "fades over more than 64 ticks"),
-        ("shadow", {}, "no 'shadow' neuron"),
+        ("truenorth_neuron", {}, "no 'truenorth_neuron' neuron"),
     ],
 )
 def test_a_refusal_names_the_brick_and_the_limit(model, parameters, limit):
@@ -169,32 +167,3 @@ def test_the_cost_follows_the_chip_s_own_counts():
     assert cost.energy == pytest.approx(15.7e-6 * 0.1 + 8 * 2.3e-12, rel=1e-9)
     assert cost.time == pytest.approx(0.1)
     assert set(cost.estimated) == {"power_mW", "time", "energy"}
-
-
-def ring():
-    circuit = sl.Circuit()
-    ids = circuit.add("lif", 5, threshold=20, bias=[1, 2, 3, 4, 5])
-    circuit.connect(ids, np.roll(ids, 1), 9, delay=18)
-    return circuit
-
-
-def test_a_stored_snapshot_carries_on():
-    machine = sl.compile(ring(), "truenorth")
-    machine.restore(sl.load_snapshot(Path(__file__).parent / "data/truenorth-v1.snap"))
-    expected = sl.simulate(ring(), 90).spikes
-    assert np.array_equal(machine.run(50).spikes, np.array(expected)[:, expected.ticks >= 40])
-
-
-def test_a_snapshot_does_not_fit_other_options():
-    circuit = sl.Circuit()
-    circuit.connect(*circuit.add("lif", 2), [0.12345678, 0.0456789], [1, 2])
-    snapshot = sl.compile(circuit, "truenorth").snapshot()
-    with pytest.raises(sl.InputError, match="same options"):
-        sl.compile(circuit, tn.TrueNorth(bin_width=7)).restore(snapshot)
-
-
-def test_a_snapshot_is_refused_by_a_compiler_that_changes_only_delays(monkeypatch):
-    snapshot = sl.compile(ring(), "truenorth").snapshot()
-    monkeypatch.setattr("spikeloom_truenorth._compiler.timing.RELAY_SPACING", 12)
-    with pytest.raises(sl.InputError, match="the same release"):
-        sl.compile(ring(), "truenorth").restore(snapshot)

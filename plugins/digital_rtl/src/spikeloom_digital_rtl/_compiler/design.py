@@ -8,7 +8,7 @@ import spikeloom as sl
 from spikeloom_digital_rtl._arrays import Array, Ints, starts
 from spikeloom_digital_rtl._compiler import settings, words
 from spikeloom_digital_rtl._compiler.encoding import encode, require_fit, weight_bounds
-from spikeloom_digital_rtl._compiler.placement import Placement
+from spikeloom_digital_rtl._compiler.placement import Placement, Plan, plan_of
 from spikeloom_digital_rtl._compiler.scaling import fractions, in_steps
 from spikeloom_digital_rtl._compiler.settings import MODELS, RULE, Change
 from spikeloom_digital_rtl._hardware import Hardware
@@ -18,16 +18,26 @@ _LEAST_DELAYS, _LEAST_ROUTE_BITS = 16, 9
 
 
 class Design:
-    """Raises UnsupportedError for a circuit that does not fit."""
+    """Raises UnsupportedError for a circuit that does not fit.
 
-    def __init__(self, circuit: sl.Circuit, hardware: Hardware, seed: int = 0) -> None:
+    The `plan` and each neuron's `fraction` bits are chosen here, unless a snapshot supplies them.
+    """
+
+    def __init__(
+        self,
+        circuit: sl.Circuit,
+        hardware: Hardware,
+        seed: int = 0,
+        plan: Plan | None = None,
+        fraction: Ints | None = None,
+    ) -> None:
         _require_known(circuit)
         self.circuit, self.hardware, self.seed = circuit, hardware, seed
         rules, self.rules = settings.rules_of(circuit)
-        self.placed = placed = Placement(circuit, rules, hardware)
+        self.placed = placed = Placement(circuit, rules, plan or plan_of(circuit, rules, hardware))
         self.settings = settings.settings_of(circuit)
         self.changes = settings.foreseen(circuit, self.settings)
-        self.fraction = fractions(circuit, self.changes, hardware)
+        self.fraction = fractions(circuit, self.changes, hardware) if fraction is None else fraction
         self.weights = np.append(self._weights(rules), np.ones(placed.relays, np.int64))
 
         longest = max(int(placed.routes.delay.max(initial=1)), min(_LEAST_DELAYS, hardware.delays))

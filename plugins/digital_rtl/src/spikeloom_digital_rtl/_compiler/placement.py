@@ -24,64 +24,61 @@ class Routes(NamedTuple):
     delay: Ints
 
 
-class Placement:
+class Plan(NamedTuple):
+    """What the compiler chooses. The rest of a Placement follows from it."""
+
+    owner: Ints
+    """The soma of each neuron."""
+    core: Ints
+    receiver: Ints
+    """The neuron that holds each synapse."""
+    axon: Ints
+    """Each synapse's axon. Axons are numbered core after core."""
+    axon_source: Ints
+    axon_delay: Ints
+
+
+def plan_of(circuit: sl.Circuit, rules: Ints, hardware: Hardware) -> Plan:
     """`rules` has the number of each of the circuit's synapses' rule, or -1."""
+    size = 250 * circuit.synapse_count + 1000 * circuit.neuron_count
+    sl.require_memory(size, "Placing the circuit on cores")
+    pre, post, delay = _with_relays(circuit, hardware.delays)
+    relays = len(pre) - circuit.synapse_count
 
-    def __init__(self, circuit: sl.Circuit, rules: Ints, hardware: Hardware) -> None:
-        size = 250 * circuit.synapse_count + 1000 * circuit.neuron_count
-        sl.require_memory(size, "Placing the circuit on cores")
-        pre, post, delay = _with_relays(circuit, hardware.delays)
-        self.relays = len(pre) - circuit.synapse_count
-        self.somas = circuit.neuron_count + self.relays
-        self.synapse_rule = np.append(rules, np.full(self.relays, -1))
+    # A line is what an axon carries: a source at a delay, once for each parallel synapse.
+    line = _numbered(pre * hardware.delays + delay - 1)
+    copy = ranks(post * len(line) + line)
+    line = _numbered(line * (copy.max(initial=0) + 1) + copy)
 
-        # A line is what an axon carries: a source at a delay, once for each parallel synapse.
-        line = _numbered(pre * hardware.delays + delay - 1)
-        copy = ranks(post * len(line) + line)
-        line = _numbered(line * (copy.max(initial=0) + 1) + copy)
+    rule = np.append(rules, np.full(relays, -1))
+    receiver, owner = _split(post, line, rule, circuit.neuron_count + relays, hardware.axons)
+    core = _fill(receiver, owner, line, hardware)
+    axon = _numbered(core[receiver] * len(line) + line)
+    example = np.empty(axon.max(initial=-1) + 1, np.int64)
+    example[axon] = np.arange(len(line))
+    return Plan(owner, core, receiver, axon, pre[example], delay[example])
 
-        self.receiver, self.owner = self._split(post, line, hardware.axons)
-        """The neuron that holds each synapse, and the soma of each neuron."""
-        self.neurons = len(self.owner)
-        self.rule: Ints = largest(self.receiver, self.synapse_rule, self.neurons, -1)
-        self.core = self._fill(line, hardware)
+
+class Placement:
+    def __init__(self, circuit: sl.Circuit, rules: Ints, plan: Plan) -> None:
+        self.plan = plan
+        self.owner, self.core, self.receiver, self.axon = plan[:4]
+        self.relays = len(self.axon) - circuit.synapse_count
+        self.somas, self.neurons = circuit.neuron_count + self.relays, len(self.owner)
         self.cores = int(self.core.max(initial=0)) + 1
+        self.synapse_rule = np.append(rules, np.full(self.relays, -1))
+        self.rule: Ints = largest(self.receiver, self.synapse_rule, self.neurons, -1)
         self.slot = np.roll(ranks(np.roll(self.core, -self.somas)), self.somas)
         """Each neuron's number within its core, where the dendrites come first."""
-
-        self.axon = _numbered(self.core[self.receiver] * len(line) + line)
-        """Each synapse's axon. Axons are numbered core after core."""
-        example = np.empty(self.axon.max(initial=-1) + 1, np.int64)
-        example[self.axon] = np.arange(len(line))
-        self.axon_core: Ints = self.core[self.receiver[example]]
+        self.axon_core = np.zeros(len(plan.axon_source), np.int64)
+        self.axon_core[self.axon] = self.core[self.receiver]
         self.axon_slot = ranks(self.axon_core)
-        self.routes = self._routes(pre[example], delay[example])
+        self.routes = self._routes(plan.axon_source, plan.axon_delay)
         if self.cores > MOST_CORES or len(self.routes.source) > MOST_ROUTES:
             raise sl.UnsupportedError(
                 f"It needs {self.cores:,} cores and {len(self.routes.source):,} routes, but a chip "
                 f"has at most {MOST_CORES:,} and {MOST_ROUTES:,}. Make it smaller."
             )
-
-    def _split(self, post: Ints, line: Ints, axons: int) -> tuple[Ints, Ints]:
-        """Cut each neuron's synapses into pieces that fit a core and have at most one rule."""
-        rule = self.synapse_rule
-        group = np.where(rule < 0, largest(post, rule, self.somas, 0)[post], rule)
-        group = post * (group.max(initial=0) + 1) + group
-        order = np.lexsort((line, group))
-        begins = ranks(group[order]) % axons == 0
-        owners = post[order][begins]
-        extra = ranks(owners) > 0
-        holders = np.where(extra, self.somas - 1 + np.cumsum(extra), owners)
-        receiver = np.empty(len(post), np.int64)
-        receiver[order] = holders[np.cumsum(begins) - 1]
-        return receiver, np.append(np.arange(self.somas), owners[extra])
-
-    def _fill(self, line: Ints, hardware: Hardware) -> Ints:
-        first = starts(self.receiver, self.neurons)
-        # Like pieces of different neurons tend to share lines, and large ones would close cores.
-        order = np.lexsort((np.diff(first) > hardware.axons // 2, ranks(self.owner)))
-        lines = line[np.argsort(self.receiver, kind="stable")]
-        return fill_cores(order, first, lines, len(line), hardware.neurons, hardware.axons)
 
     def _routes(self, sources: Ints, delays: Ints) -> Routes:
         dendrites = np.arange(self.somas, self.neurons)
@@ -93,6 +90,28 @@ class Placement:
         )
         table = np.hstack([np.array(np.broadcast_arrays(*each), np.int64) for each in kinds])
         return Routes(*table[:, np.argsort(table[0], kind="stable")])
+
+
+def _split(post: Ints, line: Ints, rule: Ints, somas: int, axons: int) -> tuple[Ints, Ints]:
+    """Cut each neuron's synapses into pieces that fit a core and have at most one rule."""
+    group = np.where(rule < 0, largest(post, rule, somas, 0)[post], rule)
+    group = post * (group.max(initial=0) + 1) + group
+    order = np.lexsort((line, group))
+    begins = ranks(group[order]) % axons == 0
+    owners = post[order][begins]
+    extra = ranks(owners) > 0
+    holders = np.where(extra, somas - 1 + np.cumsum(extra), owners)
+    receiver = np.empty(len(post), np.int64)
+    receiver[order] = holders[np.cumsum(begins) - 1]
+    return receiver, np.append(np.arange(somas), owners[extra])
+
+
+def _fill(receiver: Ints, owner: Ints, line: Ints, hardware: Hardware) -> Ints:
+    first = starts(receiver, len(owner))
+    # Like pieces of different neurons tend to share lines, and large ones would close cores.
+    order = np.lexsort((np.diff(first) > hardware.axons // 2, ranks(owner)))
+    lines = line[np.argsort(receiver, kind="stable")]
+    return fill_cores(order, first, lines, len(line), hardware.neurons, hardware.axons)
 
 
 def _numbered(keys: Ints) -> Ints:

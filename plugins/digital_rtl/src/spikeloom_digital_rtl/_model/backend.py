@@ -8,29 +8,33 @@ import numpy as np
 import spikeloom as sl
 from spikeloom_digital_rtl._arrays import Array, Ints
 from spikeloom_digital_rtl._backend import Amounts, ChipBackend
-from spikeloom_digital_rtl._compiler import words
 from spikeloom_digital_rtl._compiler.design import Design
-from spikeloom_digital_rtl._compiler.settings import Change, Settings, are_possible
+from spikeloom_digital_rtl._compiler.settings import Change
+from spikeloom_digital_rtl._model import snapshots
 from spikeloom_digital_rtl._model.kernel import Kernel
 from spikeloom_digital_rtl._model.wiring import Wiring, table
 
 _RECORDED, _AWAITED = 1, 2
-_SNAPSHOT_VERSION = 1
-_LAST_TICK = 2**62
 
 
 class ModelBackend(ChipBackend):
+    """It runs the compiled design or, from a restore until the next reset, a snapshot's."""
+
     stops_early = True
 
     def __init__(self, design: Design, wiring: Wiring | None = None) -> None:
-        super().__init__(design)
-        self._wiring = wiring = wiring or Wiring(design.placed)
+        self._compiled = design, wiring or Wiring(design.placed)
+        self._load(*self._compiled)
+
+    def _load(self, design: Design, wiring: Wiring) -> None:
         delays, none = 2**design.delay_bits, np.zeros(design.placed.cores, np.int64)
         sl.require_memory(
             8 * delays * wiring.axon_words + 500 * design.placed.neurons,
             "The state of the chip",
             "Use shorter delays or a smaller circuit.",
         )
+        super().__init__(design)
+        self._wiring = wiring
         self._first = {
             "status": design.status,
             "weights": design.weights[wiring.order].astype(np.int32),
@@ -83,6 +87,15 @@ class ModelBackend(ChipBackend):
             if job.progress:
                 job.progress(self.tick)
 
+    def reset(self) -> None:
+        if self.design is not self._compiled[0]:
+            self._load(*self._compiled)
+        super().reset()
+
+    def export(self, job: sl.Job | None) -> Mapping[str, str | bytes]:
+        compiled = self.design is self._compiled[0]
+        return super().export(job) if compiled else self.twin().export(job)
+
     def quiet(self) -> bool:
         return self._kernel.quiet
 
@@ -98,21 +111,41 @@ class ModelBackend(ChipBackend):
         return {"cycles": cycles, "routing_cycles": routing_cycles, "saturations": saturations}
 
     def twin(self) -> "ModelBackend":
-        return ModelBackend(self.design, self._wiring)
+        return ModelBackend(*self._compiled)
 
     def snapshot(self) -> dict[str, Array]:
-        arrays = {name: _plain(values).copy() for name, values in self._state.items()}
-        settings = np.concatenate(list(self._settings.values()))
-        return {**arrays, "settings": settings, "chip": self._identity()}
+        own, calendar = self._state, self._state["calendar"]
+        rows, columns = np.nonzero(calendar)
+        words = calendar[rows, columns, None].view(np.uint8)
+        word, bit = np.nonzero(np.unpackbits(words, axis=1, bitorder="little"))
+        state = snapshots.State(
+            settings=self._settings,
+            status=own["status"],
+            weights=own["weights"][self._wiring.place_of],
+            counters=_plain(own["counters"]),
+            registers=_plain(own["registers"]).reshape(-1, 3),
+            spike_counts=own["spike_counts"],
+            fresh_until=own["fresh_until"][: len(self.design.placed.axon_core)],
+            due_axons=64 * columns[word] + bit,
+            due_in=(rows[word] - self.tick) % len(calendar),
+        )
+        return snapshots.write(self.design, state)
 
     def restore(self, state: Any) -> None:
-        self._require_sound(state)
-        settings = self._settings_in(state)
-        neurons, configurations = self.design.configure(Change(np.arange(self._count), settings))
-        self._settings, self._configuration[neurons] = settings, configurations
-        for name, values in self._state.items():
-            _plain(values)[:] = state[name]
-        self._state["due"][:] = np.bitwise_count(self._state["calendar"]).sum(axis=1)
+        design, stored = snapshots.read(state, self.design)
+        neurons, configurations = design.configure(Change(np.arange(self._count), stored.settings))
+        if design is not self.design:
+            self._load(design, Wiring(design.placed))
+        self._settings, self._configuration[neurons] = stored.settings, configurations
+        own, calendar, axons = self._state, self._state["calendar"], stored.due_axons
+        own["status"][:], own["spike_counts"][:] = stored.status, stored.spike_counts
+        own["weights"][self._wiring.place_of] = stored.weights
+        own["fresh_until"][: len(stored.fresh_until)] = stored.fresh_until
+        _plain(own["counters"])[:] = stored.counters
+        _plain(own["registers"])[:] = stored.registers.ravel()
+        calendar[:], rows = 0, (self.tick + stored.due_in) % len(calendar)
+        np.bitwise_or.at(calendar, (rows, axons // 64), 1 << (axons % 64).astype(np.uint64))
+        own["due"][:] = np.bitwise_count(calendar).sum(axis=1)
         self._kernel.refresh()
 
     def _write(self, neurons: Ints, status: Array) -> None:
@@ -128,44 +161,7 @@ class ModelBackend(ChipBackend):
     def _fired(self) -> Ints:
         return self._state["spike_counts"]
 
-    def _identity(self) -> Ints:
-        design = self.design
-        return np.array([_SNAPSHOT_VERSION, design.hardware.rescale, *design.parameters.values()])
-
-    def _settings_in(self, state: Mapping[str, Array]) -> Settings:
-        rows = state["settings"].reshape(len(self._settings), -1).copy()
-        return dict(zip(self._settings, rows, strict=True))
-
-    def _require_sound(self, state: Any) -> None:
-        own = self.snapshot()
-        sound = (
-            isinstance(state, Mapping)
-            and state.keys() == own.keys()
-            and all(
-                isinstance(state[name], np.ndarray)
-                and (state[name].shape, state[name].dtype) == (values.shape, values.dtype)
-                for name, values in own.items()
-            )
-            and np.array_equal(state["chip"], own["chip"])
-        )
-        if sound:
-            bits = self.design.hardware.bits
-            layout, counts = words.status_layout(bits), ("counters", "registers", "fresh_until")
-            status = np.ascontiguousarray(state["status"]).view(layout.dtype)
-            sound = bool(
-                all(layout.holds(name, status[name]).all() for name in layout.widths)
-                and words.synapse_layout(bits).holds("weight", state["weights"]).all()
-                and all((state[name] >= 0).all() for name in counts)
-                and state["counters"][0] <= _LAST_TICK
-                and are_possible(self._settings_in(state))
-            )
-        if not sound:
-            raise sl.InputError(
-                "The snapshot is damaged, or digital_rtl had other options when it was taken. "
-                "Give the same options, or take it again."
-            )
-
 
 def _plain(values: Array) -> Array:
-    """Return a flat view, of a type that a snapshot's file can hold."""
+    """Return a flat view in which a table's fields are plain numbers."""
     return values.reshape(-1) if values.dtype == np.int32 else values.reshape(-1).view(np.int64)

@@ -1,4 +1,4 @@
-from spikeloom_memristor._arrays.arguments import Floats, Ints
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 
 def learn(
     atoms: Floats,

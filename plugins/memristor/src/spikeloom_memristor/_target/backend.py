@@ -115,7 +115,7 @@ class TiledBackend(sl.Backend):
         return other
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
-        return snapshots.take(self._chip, self._guests)
+        return snapshots.take(self._chip, self._guests, self._tiles)
 
     def restore(self, state: Any) -> None:
         snapshots.restore(state, self._chip, self._guests, self._hosts, self._tiles)

@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom_memristor._arrays.arguments import Floats, Ints
+from spikeloom_memristor._arrays.quantities import Floats, Ints
 from spikeloom_memristor._target.tiles import Tiles
 
 DONE: int

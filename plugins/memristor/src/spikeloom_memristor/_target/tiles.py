@@ -38,7 +38,7 @@ class Tiles:
 
         self.fan_out = np.bincount(circuit.synapses.pre, minlength=neurons)
         self.first_axon = starts(np.bincount(placed.axon_source, minlength=neurons))
-        self.delay = placed.axon_delay
+        self.source, self.delay = placed.axon_source, placed.axon_delay
         self.last = np.diff(placed.axon_source, append=-1) != 0
         self.first_row = starts(np.bincount(placed.row_axon, minlength=len(self.delay)))
         self.first_column = placed.first_column

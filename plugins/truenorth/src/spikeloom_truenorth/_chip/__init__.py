@@ -1,1 +1,1 @@
-"""The chip: its limits, its description, a validator, and the simulator."""
+"""The chip: its limits, its description, a validator, what is loaded on it, and the simulator."""

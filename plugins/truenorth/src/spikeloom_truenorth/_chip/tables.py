@@ -59,16 +59,22 @@ def fixed_tables(chip: Chip, probed: Bools) -> dict[str, Array]:
 
 def first_state(chip: Chip) -> dict[str, Array]:
     """Return what runs change, as it is at tick 0, when every core has work."""
-    due = np.zeros((SLOTS, -(-len(chip) // 64) * 64), bool)
-    due[0, : len(chip)] = True
+    due = np.zeros((SLOTS, len(chip)), bool)
+    due[0] = True
     start = {"busy_slots": 1, "sank_at": -1, "clamped_at": -1}
     return {
         "gaps": (chip.neurons["potential"] - chip.neurons["threshold"]).ravel(),
         "queue": np.zeros((SLOTS, len(chip), SIDE // 64), np.uint64),
-        "due": np.packbits(due, axis=1, bitorder="little").view(np.uint64),
+        "due": core_bits(due),
         "restless": np.full(len(chip), 2 ** (SIDE // LANES) - 1, np.uint16),
         "tally": np.array([start.get(name, 0) for name in TALLY], np.int64),
     }
+
+
+def core_bits(cores: Bools) -> Array:
+    """Return each row as words of 64 bits."""
+    padded = np.pad(cores, ((0, 0), (0, -cores.shape[1] % 64)))
+    return np.packbits(padded, axis=1, bitorder="little").view(np.uint64)
 
 
 def scratch(cores: int) -> dict[str, Array]:

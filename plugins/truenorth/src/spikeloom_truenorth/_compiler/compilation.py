@@ -11,11 +11,12 @@ import spikeloom as sl
 from spikeloom.display import counted
 from spikeloom_truenorth._arrays import Array, Ints, totals
 from spikeloom_truenorth._chip.description import Chip
-from spikeloom_truenorth._chip.limits import GRID, SIDE
+from spikeloom_truenorth._chip.image import Image
+from spikeloom_truenorth._chip.limits import GRID, MAX_POTENTIAL, MIN_POTENTIAL, SIDE
 from spikeloom_truenorth._compiler.corelets import Corelet, Corelets
 from spikeloom_truenorth._compiler.findings import ELSEWHERE, Findings, Refused, Verdict
 from spikeloom_truenorth._compiler.flattening import Flat, flatten
-from spikeloom_truenorth._compiler.network import Role
+from spikeloom_truenorth._compiler.network import LEAD_IN, Role
 from spikeloom_truenorth._compiler.placement import Seats, place, seat
 from spikeloom_truenorth._compiler.shadow import Options, Pins, Shadow, shadow_of
 
@@ -62,6 +63,25 @@ class Compilation:
     def origins(self) -> Ints:
         """The circuit's neuron that each of the chip's serves; -1 if it is idle or the clock's."""
         return self._by_seat(self.shadow.origins[self._flat.blocks.serves])
+
+    @cached_property
+    def _image(self) -> Image:
+        shadow, network = self.shadow, self.shadow._network
+        return Image(
+            chip=self.chip,
+            frame=shadow.frame,
+            lead_in=LEAD_IN,
+            restless=shadow._restless,
+            neurons_used=len(self._seats.neurons),
+            axons_used=len(self._seats.axons),
+            origins=self.origins.reshape(-1),
+            neurons=self.neurons[: len(network.helper)],
+            axons=self.axons,
+            helpers=np.where(network.helper >= 0, self.neurons[network.helper], -1),
+            helper_values=network.helper_value.clip(MIN_POTENTIAL, MAX_POTENTIAL),
+            helper_leads=network.notes["early"][network.helper].astype(np.int64),
+            longest_delays=shadow._longest_delays,
+        )
 
     def _by_seat(self, values: Array) -> Array:
         seated = np.full((self._seats.cores, SIDE), -1, values.dtype)

@@ -29,7 +29,7 @@ def _step(n: dict[str, Floats], tick: sl.NeuronTick) -> Bools:
 
 
 SHADOW = sl.NeuronModel(
-    "shadow",
+    "truenorth_neuron",
     {
         **{name: sl.Parameter(int(name == "threshold"), *RANGES[name]) for name in _LEVELS},
         **{name: sl.Parameter(0, *RANGES[name], whole=True) for name in ("mask", "reset_mode")},

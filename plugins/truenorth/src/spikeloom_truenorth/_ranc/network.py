@@ -8,7 +8,8 @@ import numpy as np
 import spikeloom as sl
 from spikeloom.arguments import whole_number
 from spikeloom_truenorth._chip.description import Chip
-from spikeloom_truenorth._chip.simulator import MAX_TICK, Simulator
+from spikeloom_truenorth._chip.engine import MAX_TICK
+from spikeloom_truenorth._chip.simulator import Simulator
 
 MAX_OUTPUTS = 2**24
 _BYTES_A_PIECE = 2**20

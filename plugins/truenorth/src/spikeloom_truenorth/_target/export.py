@@ -16,15 +16,16 @@ from spikeloom_truenorth._target.host import Host
 _KEY_VERSION = 1
 
 
-def export(circuit: sl.Circuit, options: Options, host: Host, job: sl.Job | None) -> dict[str, str]:
-    """`host` is fresh, and is used up."""
-    _require_features(circuit, host.compilation)
-    writing.require_room(len(host.compilation.chip), 0)
+def export(
+    circuit: sl.Circuit, options: Options, compilation: Compilation, job: sl.Job | None
+) -> dict[str, str]:
+    _require_features(circuit, compilation)
+    writing.require_room(len(compilation.chip), 0)
     forced = job.spikes if job else sl.Spikes(*np.empty((2, 0), np.int64))
-    if job and (host.compilation.axons[forced.neurons] < 0).any():
-        host, forced = _with_pins(circuit, options, host, job)
-        _require_features(circuit, host.compilation)
-    compilation, packets = host.compilation, sl.Spikes(*host.packets(forced))
+    if job and (compilation.axons[forced.neurons] < 0).any():
+        compilation, forced = _with_pins(circuit, options, compilation, job)
+        _require_features(circuit, compilation)
+    packets = sl.Spikes(*compilation._image.packets(forced))
     writing.require_room(len(compilation.chip), int(packets.ticks.max(initial=0)))
     shadow = compilation.shadow
     first_lines = shadow.chip_tick(0) + compilation._flat.output_latency + 1
@@ -54,16 +55,16 @@ def _require_features(circuit: sl.Circuit, compilation: Compilation) -> None:
 
 
 def _with_pins(
-    circuit: sl.Circuit, options: Options, host: Host, job: sl.Job
-) -> tuple[Host, sl.Spikes]:
+    circuit: sl.Circuit, options: Options, compilation: Compilation, job: sl.Job
+) -> tuple[Compilation, sl.Spikes]:
     """RANC's host cannot write a potential, so give the forced neurons strong enough inputs.
 
     A pin fires one tick before its neuron. How strong it must be shows only in the run.
     """
     ticks, neurons = job.spikes
-    inner = host.compilation.axons[neurons] < 0
+    inner = compilation.axons[neurons] < 0
     pinned, pin = np.unique(neurons[inner], return_inverse=True)
-    expected, beyond = _all_spikes(host, job.ticks, job.spikes), 0
+    expected, beyond = _all_spikes(compilation, job.ticks, job.spikes), 0
     while beyond <= 2 * MAX_THRESHOLD:
         compiled = compile_circuit(circuit, options, Pins(pinned, beyond))
         if isinstance(compiled, sl.Fit):
@@ -71,9 +72,9 @@ def _with_pins(
         senders = neurons.copy()
         senders[inner] = compiled.shadow._pins[pin]
         order = np.argsort(ticks - inner, kind="stable")
-        trial, forced = Host(compiled, 0), sl.Spikes((ticks - inner)[order], senders[order])
-        if np.array_equal(_all_spikes(trial, job.ticks, forced), expected):
-            return trial, forced
+        forced = sl.Spikes((ticks - inner)[order], senders[order])
+        if np.array_equal(_all_spikes(compiled, job.ticks, forced), expected):
+            return compiled, forced
         beyond = 4 * beyond or MAX_WEIGHT
     raise sl.UnsupportedError(
         f"RANC lacks a way to force a spike, and no input can stand in for that here. Force only "
@@ -81,6 +82,6 @@ def _with_pins(
     )
 
 
-def _all_spikes(host: Host, ticks: int, forced: sl.Spikes) -> Ints:
-    pieces = [np.array(piece) for piece in host.pieces(ticks, forced)]
+def _all_spikes(compilation: Compilation, ticks: int, forced: sl.Spikes) -> Ints:
+    pieces = [np.array(piece) for piece in Host(compilation._image).pieces(ticks, forced)]
     return np.array(sl.Spikes.sorted(*np.concatenate(pieces, axis=1)))

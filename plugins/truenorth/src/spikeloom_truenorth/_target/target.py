@@ -6,7 +6,6 @@ from spikeloom_truenorth._chip.limits import MAX_CHIPS
 from spikeloom_truenorth._compiler.compilation import Compilation, compile_circuit
 from spikeloom_truenorth._compiler.shadow import Options
 from spikeloom_truenorth._target.backend import ChipBackend
-from spikeloom_truenorth._target.host import Host
 
 _NARROWEST_BIN, _WIDEST_BIN = 0.125, 32
 
@@ -39,7 +38,7 @@ class TrueNorth(sl.Target):
         return compiled if isinstance(compiled, sl.Fit) else compiled.fit
 
     def load(self, circuit: sl.Circuit, *, seed: int, threads: int) -> sl.Backend:
-        return ChipBackend(circuit, self._options, Host(self.map(circuit), seed, threads))
+        return ChipBackend(circuit, self._options, self.map(circuit), seed, threads)
 
     def map(self, subject: sl.Circuit | sl.Program) -> Compilation:
         """Return the result of each pass, or raise UnsupportedError with the reasons.
