@@ -12,7 +12,7 @@ from spikeloom.core.errors import FileError, InputError, unknown_name, warn
 from spikeloom.core.extensions import FileFormat
 from spikeloom.core.machines.snapshot import Snapshot
 from spikeloom.core.registry import installed
-from spikeloom.core.support.disk import PathLike, replacing
+from spikeloom.core.support.disk import PathLike, checked_path, replacing
 from spikeloom.files._loom import LOOM
 from spikeloom.files._snapshots import save_snapshot
 
@@ -83,10 +83,7 @@ def writable_format(path: PathLike) -> FileFormat:
 
 def format_of(path: PathLike) -> FileFormat:
     """Return the format whose suffix is the longest that ends the file's name, or else .loom."""
-    try:
-        name = Path(path).name.lower()
-    except TypeError:
-        raise InputError(f"Expected a file's path, not {path!r:.60}.") from None
+    name = checked_path(path).name.lower()
     formats = installed().file_formats.values()
     ends = [(len(end), kind) for kind in formats for end in kind.suffixes if name.endswith(end)]
     return max(ends, key=lambda pair: pair[0], default=(0, LOOM))[1]

@@ -1,7 +1,6 @@
 """The snapshot file: a container of a backend's arrays and the input that is still to come."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from spikeloom.core.errors import UnsupportedError
 from spikeloom.core.machines.inbox import EMPTY_INBOX
 from spikeloom.core.machines.snapshot import Origin, Snapshot
 from spikeloom.core.support.arguments import MAX_NEURONS, MAX_SEED, whole_number
-from spikeloom.core.support.disk import PathLike, replacing
+from spikeloom.core.support.disk import PathLike, checked_path, replacing
 from spikeloom.files._container import Container, Kind, can_hold, read_container, write_container
 
 _SNAPSHOT = Kind("snapshot", b"\x89SNAP\r\n\x1a", 1)
@@ -39,7 +38,7 @@ def save_snapshot(snapshot: Snapshot, path: PathLike) -> None:
 
 def load_snapshot(path: PathLike) -> Snapshot:
     """Read a snapshot that `save` wrote, for `Machine.restore`."""
-    return read_container(Path(path), _SNAPSHOT, _read)
+    return read_container(checked_path(path), _SNAPSHOT, _read)
 
 
 def _read(file: Container) -> Snapshot:

@@ -13,9 +13,10 @@ from spikeloom.core.support.arguments import (
     whole_number,
     whole_numbers,
 )
+from spikeloom.core.support.disk import PathLike
 from spikeloom.files._table_columns import Column
 from spikeloom.files._tables import Table, read_table
-from spikeloom.files._text import FilePath, shown
+from spikeloom.files._text import shown
 
 _COLUMNS = (
     Column(
@@ -31,7 +32,7 @@ _SPIKES_PER_WRITE = 2**16
 
 
 def read_spikes(
-    path: FilePath, *, neurons: int | None = None, header: bool | None = None
+    path: PathLike, *, neurons: int | None = None, header: bool | None = None
 ) -> tuple[Ints, Ints]:
     """Return the ticks and neuron ids in a table of `tick,neuron` rows, in the file's order.
 

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from spikeloom.core.errors import CapacityError, FileError, InputError, warn
+from spikeloom.core.support.disk import PathLike
 from spikeloom.core.support.memory import require_memory
 from spikeloom.files._table_columns import Column
 from spikeloom.files._table_layout import Doubt, Layout, find_layout
 from spikeloom.files._table_numbers import BadValueError, parse_numbers
 from spikeloom.files._table_rows import Quoted, Rows, split_rows
 from spikeloom.files._table_separator import SEPARATORS, choose_separator, declared_separator
-from spikeloom.files._text import FilePath, located, read_text, shown
+from spikeloom.files._text import located, read_text, shown
 
 MAX_LINES = 50_000_000
 MAX_COLUMNS = 20_000
@@ -45,7 +46,7 @@ class Table:
 
 
 def read_table(
-    path: FilePath,
+    path: PathLike,
     columns: Sequence[Column],
     *,
     header: bool | None = None,

@@ -6,9 +6,8 @@ import re
 from pathlib import Path
 
 from spikeloom.core.errors import CapacityError, FileError, InputError, warn
+from spikeloom.core.support.disk import PathLike, checked_path
 from spikeloom.core.support.memory import require_memory
-
-FilePath = str | os.PathLike[str]
 
 MAX_BYTES = 2**30
 _CHUNK = 2**20
@@ -36,12 +35,13 @@ _GARBLED = re.compile(
 )
 
 
-def read_text(path: FilePath, encoding: str | None = None) -> str:
+def read_text(path: PathLike, encoding: str | None = None) -> str:
     r"""Return the text of a file or pipe of up to 1 GiB, with every line end turned into "\n".
 
     Unless `encoding` names another, UTF-8, UTF-16 and UTF-32 (with its byte-order mark) are
     recognised, and anything else is Windows-1252. Raises FileError for what is not text.
     """
+    checked_path(path)
     name = os.fspath(path)
     data = _read_bytes(name)
     for signature, description in _NOT_TEXT.items():

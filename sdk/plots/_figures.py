@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spikeloom.core.errors import UnsupportedError, unknown_name
-from spikeloom.core.support.disk import PathLike, replacing
+from spikeloom.core.support.disk import PathLike, checked_path, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +37,10 @@ def save_figure(figure: Figure, path: PathLike | None) -> None:
 
 def picture_format(path: PathLike) -> str:
     """Return the format that `path` asks for. Call it early, to refuse a bad name before a run."""
-    kind, known = Path(path).suffix[1:].lower() or "png", ("png", "svg", "pdf", "jpg", "jpeg")
+    kind, known = (
+        checked_path(path).suffix[1:].lower() or "png",
+        ("png", "svg", "pdf", "jpg", "jpeg"),
+    )
     if kind not in known:
         raise unknown_name("picture format", kind, known)
     return kind

@@ -93,7 +93,7 @@ def test_validation_catches_a_breach_of_each_rule(name):
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
-        (lambda: KroneckerGraph(-1), "scale must be a whole number"),
+        (lambda: KroneckerGraph(-1), "scale must be at least 0"),
         (lambda: KroneckerGraph(10**9), "at most 30"),
         (lambda: KroneckerGraph(30, edge_factor=10**6), "edges needs about"),
         (lambda: Graph500(nx.path_graph(2)), "takes a KroneckerGraph"),

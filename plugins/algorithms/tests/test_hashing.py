@@ -99,7 +99,7 @@ def test_hashes_compose_with_a_dot_product():
         (lambda: CRC32().dimensions(sl.Binary(low=-1, high=9, shape=2)), "not a run of bytes"),
         (lambda: CRC32().dimensions(sl.Raster(shape=8)), "not a run of bytes"),
         (lambda: locality_hash(3), "Give a vector"),
-        (lambda: locality_hash([3], 0), "length must be a whole number of at least 1"),
+        (lambda: locality_hash([3], 0), "length must be at least 1"),
         (lambda: locality_hash([3], 10**12), "of memory"),
     ],
 )

@@ -251,7 +251,7 @@ def test_demo_gives_the_answer_the_cost_and_a_picture(command, tmp_path):
     status, out, err = command("demo")
     assert status == 0
     assert "reference: equals Dijkstra's answer" in out
-    assert "231 neurons" in err
+    assert ["neurons", "231"] in [line.split()[:2] for line in err.splitlines()]
     assert (tmp_path / "spikeloom-demo.png").read_bytes().startswith(b"\x89PNG")
 
 

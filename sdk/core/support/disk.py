@@ -10,16 +10,22 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
-from spikeloom.core.errors import FileError
+from spikeloom.core.errors import FileError, InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 _MANIFEST = ".spikeloom-export.json"
 
 
+def checked_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
+        raise InputError(f"Expected a file's path, not {path!r:.60}.")
+    return Path(os.fsdecode(path))
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path to write to, which becomes `path` if the block ends without error."""
-    final = Path(os.path.realpath(path))
+    final = Path(os.path.realpath(checked_path(path)))
     temporary = final.with_name(f".{uuid.uuid4().hex[:12]}{final.suffix[:20]}")
     try:
         require_writable(path)
@@ -40,7 +46,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 def require_writable(path: PathLike) -> None:
     """Refuse, before long work, a path that its result could not be written to."""
-    final = Path(os.path.realpath(path))
+    final = Path(os.path.realpath(checked_path(path)))
     # Unlike those of Path, these do not raise for a name that is too long.
     if os.path.exists(final) and not os.path.isfile(final):  # noqa: PTH110, PTH113
         raise FileError(f"Cannot write {path}: it is a folder or a device. Name a file.")
@@ -52,7 +58,7 @@ def require_writable(path: PathLike) -> None:
 
 def write_export(directory: PathLike, files: Mapping[str, str | bytes]) -> list[Path]:
     """Write a target's files, replacing only what an earlier export wrote and nobody changed."""
-    folder = Path(directory)
+    folder = checked_path(directory)
     contents = {n: text.encode() if isinstance(text, str) else text for n, text in files.items()}
     try:
         earlier = _manifest(folder)

@@ -58,12 +58,6 @@ def common_step(*steps: Fraction) -> Fraction:
     return Fraction(math.gcd(*tops), math.lcm(*bottoms))
 
 
-def at_least(minimum: int, value: object, what: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
-        raise sl.InputError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")
-    return int(value)
-
-
 def one_axis(axis: object) -> int | None:
     if axis is not None and (isinstance(axis, bool) or not isinstance(axis, Integral)):
         raise sl.InputError(f"axis must be a whole number or None, not {axis!r}.")

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import at_least, enumerate_groups, first_of_groups
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import enumerate_groups, first_of_groups
 
 
 class Choice(sl.Coding):
@@ -31,7 +32,7 @@ class Choice(sl.Coding):
         if self.counts.sum(dtype=float) != len(self.candidates):
             raise sl.CodingError("A choice's counts must add up to the number of candidates.")
         self.counts.flags.writeable = self.candidates.flags.writeable = False
-        self._ticks = at_least(1, ticks, "The ticks of a choice")
+        self._ticks = whole_number(ticks, "The ticks of a choice", 1)
         super().__init__(len(self.counts))
 
     @property

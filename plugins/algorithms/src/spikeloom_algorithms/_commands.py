@@ -90,17 +90,18 @@ def _demo(arguments: Namespace) -> int:
     if leads:
         sl.plot_raster(reference, arguments.plot, title=title)
     print(f"\nThe raster of its spikes is in {arguments.plot}\n", flush=True)
+    with cli.progress_line("target", len(sl.installed().targets)) as progress:
+        comparison = sl.compare(program, inputs, progress=progress)
     status = 0
-    for target in sl.installed().targets:
-        try:
-            result = sl.run(program, inputs, target=target)
-        except Exception as error:  # One broken target must not hide the others.
-            print(f"{target}: not run. {error}", flush=True)
+    for target, trial in comparison.items():
+        if not isinstance(trial.result, sl.Result):
+            print(f"{target}: not run. {' '.join(trial.notes or trial.fit.reasons)}")
             continue
-        right = [list(values) for values in result.values()] == [expected, sorted(expected)]
-        print(f"{target}: {'equals' if right else 'DIFFERS from'} Dijkstra's answer", flush=True)
-        print(result.cost, file=sys.stderr)
+        right = [list(values) for values in trial.result.values()] == [expected, sorted(expected)]
+        print(f"{target}: {'equals' if right else 'DIFFERS from'} Dijkstra's answer")
         status |= not right
+    sys.stdout.flush()
+    print(f"\n{comparison}", file=sys.stderr)
     return status
 
 

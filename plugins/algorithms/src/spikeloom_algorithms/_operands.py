@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import at_least, width_of
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import width_of
 
 Resolution: TypeAlias = float | str | Fraction | Decimal | None
 
@@ -33,7 +34,7 @@ def operand(
     levels, step = quantise(values, name, resolution)
     least, most = int(levels.min(initial=0)), int(levels.max(initial=0))
     needed = width_of(least, most)
-    width = needed if bits is None else at_least(1, bits, "bits")
+    width = needed if bits is None else whole_number(bits, "bits", 1)
     if width < needed:
         span = f"runs from {least * step} to {most * step}, which " if needed < 128 else ""
         raise sl.CodingError(

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import Ints, at_least
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import Ints
 from spikeloom_algorithms._logic.rasters import is_raster
 
 
@@ -21,7 +22,7 @@ class Delay(sl.Brick):
     inputs = {"x": sl.Coding}
 
     def __init__(self, ticks: int) -> None:
-        self.ticks = at_least(0, ticks, "A delay")
+        self.ticks = whole_number(ticks, "A delay")
 
     def layout(self, x: sl.Coding) -> sl.Layout:
         if not isinstance(x, sl.Raster):
@@ -47,7 +48,7 @@ class Repeat(sl.Brick):
     inputs = {"x": (sl.Raster, sl.NumberCoding, sl.Rate)}
 
     def __init__(self, times: int) -> None:
-        self.times = at_least(1, times, "The number of repeats")
+        self.times = whole_number(times, "The number of repeats", 1)
 
     def layout(self, x: sl.Coding) -> sl.Layout:
         if not isinstance(x, sl.Raster):

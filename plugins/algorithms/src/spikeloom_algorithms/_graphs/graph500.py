@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import Ints, at_least
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import Ints
 from spikeloom_algorithms._graphs.graph import Graph
 from spikeloom_algorithms._graphs.kronecker import KroneckerGraph
 from spikeloom_algorithms._graphs.shortest_paths import ShortestPaths, paths_program
@@ -60,10 +61,9 @@ class Graph500:
             )
         if kernel not in get_args(Kernel):
             raise sl.unknown_name("kernel", kernel, get_args(Kernel))
-        if at_least(0, bits, "bits") > _MOST_BITS:
-            raise sl.InputError(f"bits must be at most {_MOST_BITS}, not {bits}.")
+        bits = whole_number(bits, "bits", 0, _MOST_BITS)
         # With no bits at all, every weight is raised to 1.
-        self._unit = 1.0 if kernel == "search" else 2.0 ** -int(bits)
+        self._unit = 1.0 if kernel == "search" else 2.0**-bits
         units = (graph.weights / self._unit).astype(np.int32) + 1
         self.graph, self.lengths = graph, units * self._unit
         self._edges = Graph(range(graph.node_count), graph.starts, graph.ends, self.lengths)
@@ -87,7 +87,7 @@ class Graph500:
         return int(np.count_nonzero(inside[self.graph.starts]))
 
     def _checked(self, root: int) -> int:
-        if at_least(0, root, "The root") >= self.graph.node_count:
+        if whole_number(root, "The root") >= self.graph.node_count:
             raise sl.InputError(f"The root must be below {self.graph.node_count}, not {root}.")
         return int(root)
 

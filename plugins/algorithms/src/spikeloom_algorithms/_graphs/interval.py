@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import Ints, at_least, enumerate_groups, first_of_groups
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import Ints, enumerate_groups, first_of_groups
 from spikeloom_algorithms._choice import Choice
 from spikeloom_algorithms._graphs.gates import add_gates, pulse
 
@@ -25,7 +26,7 @@ class Interval(sl.Coding):
 
     def __init__(self, counts: ArrayLike, candidates: ArrayLike, *, ticks: int) -> None:
         self.choice = Choice(counts, candidates, ticks=ticks)
-        at_least(int(self.choice.counts.max(initial=0)) + 1, ticks, "The ticks of an interval")
+        whole_number(ticks, "The ticks of an interval", int(self.choice.counts.max(initial=0)) + 1)
         super().__init__(self.choice.shape)
 
     @property

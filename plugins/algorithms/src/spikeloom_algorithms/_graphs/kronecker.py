@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import Ints, at_least
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import Ints
 
 # An edge falls in the top left, top right, bottom left or bottom right quarter of the matrix.
 _QUARTERS = (0.57, 0.19, 0.19, 0.05)
@@ -31,17 +32,17 @@ class KroneckerGraph:
     weights: NDArray[np.float64]
 
     def __init__(self, scale: int, *, edge_factor: int = 16, seed: int = 0) -> None:
-        if at_least(0, scale, "The scale") > _LARGEST_SCALE:
+        if whole_number(scale, "The scale") > _LARGEST_SCALE:
             raise sl.CapacityError(
                 f"Scale {scale} means 2^{scale} nodes, more than a circuit can hold. "
                 f"Choose a scale of at most {_LARGEST_SCALE}."
             )
         nodes = 2 ** int(scale)
-        edges = at_least(0, edge_factor, "The edge factor") * nodes
+        edges = whole_number(edge_factor, "The edge factor") * nodes
         sl.require_memory(
             _BYTES_AN_EDGE * (edges + nodes), f"A graph of {edges:,} edges", "Lower the scale."
         )
-        rng = np.random.default_rng(at_least(0, seed, "The seed"))
+        rng = np.random.default_rng(whole_number(seed, "seed", 0, 2**64 - 1))
         second, third, fourth = np.cumsum(_QUARTERS[:-1])
         rows, columns = np.zeros((2, edges), np.int32)
         for _ in range(scale):
@@ -61,8 +62,8 @@ class KroneckerGraph:
         joining = self.starts != self.ends
         linked = np.zeros(self.node_count, bool)
         linked[self.starts[joining]] = linked[self.ends[joining]] = True
-        rng = np.random.default_rng(at_least(0, seed, "The seed"))
-        return rng.permutation(np.flatnonzero(linked))[: at_least(0, count, "The number of roots")]
+        rng = np.random.default_rng(whole_number(seed, "seed", 0, 2**64 - 1))
+        return rng.permutation(np.flatnonzero(linked))[: whole_number(count, "The number of roots")]
 
     def __repr__(self) -> str:
         return f"<KroneckerGraph: {self.node_count:,} nodes, {len(self.starts):,} edges>"

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom.kernels import uniform
 from spikeloom_algorithms import _parts as parts
-from spikeloom_algorithms._arrays import Ints, at_least
+from spikeloom_algorithms._arrays import Ints
 from spikeloom_algorithms._calls import Resolution, call, operand
 
 _LENGTH = 64
@@ -30,7 +31,10 @@ class LocalityHash(parts.WiredBrick):
     inputs = {"x": sl.Binary}
 
     def __init__(self, length: int = _LENGTH, *, seed: int = 0) -> None:
-        self.length, self.seed = at_least(1, length, "length"), at_least(0, seed, "seed")
+        self.length, self.seed = (
+            whole_number(length, "length", 1),
+            whole_number(seed, "seed", 0, 2**64 - 1),
+        )
 
     def normals(self, dimensions: int) -> Ints:
         """Return a column for each hyperplane. A longer hash begins with a shorter one's."""

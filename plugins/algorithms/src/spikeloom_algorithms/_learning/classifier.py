@@ -6,8 +6,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms import _parts as parts
-from spikeloom_algorithms._arrays import at_least
 
 _MOST_PRECISION = 128
 
@@ -42,6 +42,6 @@ def first_largest(scores: parts.Heap) -> parts.Word:
 
 
 def checked_precision(precision: int) -> int:
-    if at_least(1, precision, "precision") > _MOST_PRECISION:
+    if whole_number(precision, "precision", 1) > _MOST_PRECISION:
         raise sl.InputError(f"precision counts bits, up to {_MOST_PRECISION}, not {precision}.")
     return int(precision)

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms import _parts as parts
-from spikeloom_algorithms._arrays import Ints, at_least, fractions
+from spikeloom_algorithms._arrays import Ints, fractions
 from spikeloom_algorithms._calls import Resolution, numbers, quantise
 from spikeloom_algorithms._learning import models
 from spikeloom_algorithms._learning.classifier import Classifier, first_largest
@@ -51,7 +52,7 @@ class KNearestNeighbours(Classifier):
             )
         count, self.features = self._unrounded.shape
         self.classes, self._labels = _numbered(labels, count)
-        self.k = at_least(1, usual_k if k is None else k, "k")
+        self.k = whole_number(usual_k if k is None else k, "k", 1)
         if self.k > count:
             raise sl.InputError(f"k is {self.k}, but there are only {count} points. Lower k.")
         self.metric, self.neighbours = metric or usual_metric, neighbours

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms import _parts as parts
-from spikeloom_algorithms._arrays import at_least, bits_of, fraction, fractions
+from spikeloom_algorithms._arrays import bits_of, fraction, fractions
 from spikeloom_algorithms._calls import Resolution, call, numbers, operand
 from spikeloom_algorithms._learning.rounds import Rounds
 
@@ -49,7 +50,7 @@ class SpikeART(parts.WiredBrick):
             raise sl.InputError(f"vigilance must be from 0 to 1, not {vigilance}.")
         if self.choice <= 0:
             raise sl.InputError(f"choice must be above 0, not {choice}.")
-        self.categories = None if categories is None else at_least(1, categories, "categories")
+        self.categories = None if categories is None else whole_number(categories, "categories", 1)
         self.complement, self.templates = complement, templates
 
     def _wire(self, patterns: parts.Word) -> dict[str, parts.Output]:

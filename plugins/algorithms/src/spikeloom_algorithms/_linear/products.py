@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms import _parts as parts
-from spikeloom_algorithms._arrays import at_least
 from spikeloom_algorithms._calls import Resolution, call, floats_if
 from spikeloom_algorithms._linear.serial import serial_product
 from spikeloom_algorithms._linear.strassen import direct_product, strassen_product
@@ -41,7 +41,7 @@ class MatMul(Varied, parts.WiredBrick):
         super().__init__(variant)
         if levels is not None and variant != "strassen":
             raise sl.InputError('Only Strassen\'s product has levels. Add variant="strassen".')
-        self.levels = None if levels is None else at_least(1, levels, "levels")
+        self.levels = None if levels is None else whole_number(levels, "levels", 1)
 
     def _wire(self, a: parts.Word, b: parts.Word) -> parts.Word:
         _require_matching(a.shape, b.shape)

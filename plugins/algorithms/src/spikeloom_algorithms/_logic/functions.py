@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import at_least
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms._calls import Resolution, as_booleans, call, call_on_numbers, floats_if
 from spikeloom_algorithms._logic.gates import And, Not, Or, Parity, Select, Xor
 from spikeloom_algorithms._logic.sources import RandomSpikes
@@ -183,7 +183,7 @@ def random_spikes(
     >>> random_spikes([0.1, 0.9], 10_000).mean(axis=0).round(1)
     array([0.1, 0.9])
     """
-    brick = RandomSpikes(probability, shape, ticks=at_least(0, ticks, "ticks"))
+    brick = RandomSpikes(probability, shape, ticks=whole_number(ticks, "ticks"))
     draws = ticks * brick._coding.neurons
     sl.require_memory(
         draws + 64 * int(draws * float(brick.probability.max(initial=0))),

@@ -10,8 +10,9 @@ from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.typing import NDArray
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms import _parts as parts
-from spikeloom_algorithms._arrays import Ints, at_least, checked_axes
+from spikeloom_algorithms._arrays import Ints, checked_axes
 from spikeloom_algorithms._logic.rasters import each_tick, raster
 from spikeloom_algorithms._logic.times import require_one_clock
 from spikeloom_algorithms._parts import Bits, Signal, Word
@@ -26,7 +27,7 @@ class Copy(sl.Brick):
     inputs = {"x": sl.Coding}
 
     def __init__(self, copies: int = 2) -> None:
-        self._names = [f"copy_{k}" for k in range(at_least(2, copies, "The number of copies"))]
+        self._names = [f"copy_{k}" for k in range(whole_number(copies, "The number of copies", 2))]
 
     def layout(self, x: sl.Coding) -> sl.Layout:
         return sl.Layout(dict.fromkeys(self._names, x), depth=0, neurons=0, synapses=0)
@@ -115,7 +116,7 @@ class Concatenate(parts.WiredBrick):
     """
 
     def __init__(self, count: int = 2, axis: int = 0) -> None:
-        names = [f"x{k}" for k in range(at_least(1, count, "The number of ports"))]
+        names = [f"x{k}" for k in range(whole_number(count, "The number of ports", 1))]
         self.inputs: Mapping[str, Any] = dict.fromkeys(names, (sl.Binary, sl.Latency, sl.Raster))
         (self.axis,) = checked_axes([axis]) or ()
 

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms import _parts as parts
-from spikeloom_algorithms._arrays import at_least, bits_of
+from spikeloom_algorithms._arrays import bits_of
 from spikeloom_algorithms._logic.rasters import (
     NUMBERS_OR_RASTER,
     common_ticks,
@@ -93,7 +94,7 @@ class RunningCounter(parts.WiredBrick):
     inputs = {"x": sl.Raster}
 
     def __init__(self, bits: int) -> None:
-        self.bits = at_least(1, bits, "bits")
+        self.bits = whole_number(bits, "bits", 1)
 
     def _wire(self, x: Signal) -> dict[str, Signal]:
         carries = [x.bits, *_halvings(x.bits, self.bits)]

@@ -5,7 +5,8 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import at_least, one_axis
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import one_axis
 from spikeloom_algorithms._order.keys import Keys
 from spikeloom_algorithms._order.networks import leading, merge_exchange
 from spikeloom_algorithms._order.racing import in_order_of_arrival
@@ -108,7 +109,7 @@ class TopK(WiredBrick):
     inputs = {"x": sl.Binary}
 
     def __init__(self, k: int, axis: int | None = -1, *, largest: bool = True) -> None:
-        self.k, self.axis, self.largest = at_least(0, k, "k"), one_axis(axis), largest
+        self.k, self.axis, self.largest = whole_number(k, "k"), one_axis(axis), largest
 
     def _wire(self, x: Word) -> dict[str, Word]:
         x = x.gathered(self.axis)

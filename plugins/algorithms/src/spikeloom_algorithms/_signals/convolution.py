@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import at_least
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms._calls import Resolution, quantise
 from spikeloom_algorithms._parts import WiredBrick, Word, extreme
 from spikeloom_algorithms._signals.sliding import (
@@ -129,5 +129,6 @@ class Pool(WiredBrick):
 
 def _sides(sides: Sides, count: int, what: str) -> tuple[int, ...]:
     return tuple(
-        at_least(1, side, what) for side in (np.ravel(sides) if np.ndim(sides) else [sides] * count)
+        whole_number(side, what, 1)
+        for side in (np.ravel(sides) if np.ndim(sides) else [sides] * count)
     )

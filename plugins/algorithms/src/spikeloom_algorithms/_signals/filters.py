@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import at_least
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms._calls import Resolution, numbers, quantise
 from spikeloom_algorithms._parts import Along, Bits, Signal, WiredBrick, Word, dense_product
 from spikeloom_algorithms._signals.pipeline import Pipeline
@@ -101,7 +101,7 @@ class _WindowedSinc(Filter):
             raise sl.InputError(
                 f"cutoff must lie between 0 and half the sampling rate fs={fs!r}, not {cutoff!r}."
             )
-        length = at_least(1, length, "A filter's length")
+        length = whole_number(length, "A filter's length", 1)
         if self.passes_high and length % 2 == 0:
             raise sl.InputError(f"A high-pass filter needs an odd length. Use {length + 1}.")
         sl.require_memory(100 * length, f"A filter of {length:,} taps")

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import Ints, at_least
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import Ints
 from spikeloom_algorithms._calls import call, numbers, operand
 from spikeloom_algorithms._variants import Varied
 from spikeloom_algorithms._walks.chain import as_chain
@@ -52,7 +53,7 @@ class RandomWalk(Varied):
         variant: Variant | None = None,
     ) -> None:
         super().__init__(variant)
-        self.steps, self.history = at_least(0, steps, "The number of steps"), history
+        self.steps, self.history = whole_number(steps, "The number of steps"), history
         self._router = Router(as_chain(graph, weight))
         self.states = self._router.chain.states
 

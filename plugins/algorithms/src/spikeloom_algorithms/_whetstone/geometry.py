@@ -10,7 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import Ints, at_least
+from spikeloom.arguments import whole_number
+from spikeloom_algorithms._arrays import Ints
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class ConvolutionLayer:
     pool: int | tuple[int, int] = 1
 
     def __post_init__(self) -> None:
-        at_least(1, self.filters, "The number of filters")
+        vars(self)["filters"] = whole_number(self.filters, "The number of filters", 1)
         _sides(self.size, "size")
         _sides(self.pool, "pool")
 
@@ -108,4 +109,4 @@ def _convolution(layer: ConvolutionLayer, shape: tuple[int, ...]) -> Geometry:
 
 def _sides(sides: object, what: str) -> tuple[int, int]:
     rows, columns = sides if isinstance(sides, tuple | list) and len(sides) == 2 else (sides, sides)
-    return at_least(1, rows, what), at_least(1, columns, what)
+    return whole_number(rows, what, 1), whole_number(columns, what, 1)

@@ -2,14 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Self
 
 import spikeloom as sl
-from spikeloom_algorithms._arrays import at_least
+from spikeloom.arguments import whole_number
 from spikeloom_algorithms._whetstone.geometry import ConvolutionLayer, Geometry, Layer, arrange
 
 _MOST_BITS = 16
+_WHOLE: dict[str, tuple[int, ...]] = {
+    "weight_bits": (2, _MOST_BITS),
+    "input_bits": (1, _MOST_BITS),
+    "voters": (1,),
+    "batch_size": (2,),
+    "epochs": (1,),
+    "seed": (0, 2**64 - 1),
+}
 
 
 @dataclass(eq=False)
@@ -40,22 +48,20 @@ class Settings:
         return self
 
     def _geometries(self, sample: tuple[int, ...], classes: int) -> list[Geometry]:
-        return arrange([*self.layers, classes * self.voters], sample)
+        layers = [each if isinstance(each, ConvolutionLayer) else int(each) for each in self.layers]
+        return arrange([*layers, classes * self.voters], sample)
 
     def _check(self) -> None:
         if not isinstance(self.layers, Sequence):
             raise sl.InputError(f"layers must be a list such as [256, 128], not {self.layers!r}.")
         for layer in self.layers:
             if not isinstance(layer, ConvolutionLayer):
-                at_least(1, layer, "A layer that is not a ConvolutionLayer")
-        for name, least in (("weight_bits", 2), ("input_bits", 1)):
-            if (bits := at_least(least, getattr(self, name), name)) > _MOST_BITS:
-                raise sl.InputError(f"{name} must be at most {_MOST_BITS}, not {bits}.")
-        at_least(1, self.voters, "voters")
-        at_least(2, self.batch_size, "batch_size")
-        at_least(0, self.seed, "seed")
-        if self.epochs is not None:
-            at_least(1, self.epochs, "epochs")
+                whole_number(layer, "A layer that is not a ConvolutionLayer", 1)
+        for name, bounds in _WHOLE.items():
+            if (given := getattr(self, name)) is not None or name != "epochs":
+                number = whole_number(given, name, *bounds)
+                if not isinstance(given, Integral):  # scikit-learn wants the very object kept.
+                    setattr(self, name, number)
         if not (isinstance(self.dropout, Real) and 0 <= self.dropout < 1):
             raise sl.InputError(f"dropout must be at least 0 and below 1, not {self.dropout!r}.")
         if not (isinstance(self.learning_rate, Real) and 0 < self.learning_rate <= 1):
