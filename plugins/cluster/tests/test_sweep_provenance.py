@@ -96,7 +96,7 @@ def test_an_unfinished_run_takes_changes_only_when_asked(study):
 def test_a_finished_run_is_repeated_for_a_new_message_or_on_request(study):
     calls = [{"message": "one"}, {"message": "one"}, {}, {"message": "two"}, {"resume": False}]
     assert [study(**each).folder.name for each in calls] == list("11123")
-    assert len(runs()[0].starts) == 1
+    assert len(runs()[0]._starts) == 1
 
 
 def test_a_restart_with_other_packages_warns(study):

@@ -144,6 +144,19 @@ def test_boxes_hold_their_words(reader):
         assert word.confidence > 0.9
 
 
+def test_upside_down_page_warns(reader, story):
+    (made,) = make_pages(story[:200], size=20)
+    with pytest.warns(sl.SpikeloomWarning, match="image 1 is hardly legible.*upright"):
+        reader.read(made.image.rotate(180))
+
+
+def test_a_page_prints_briefly_and_its_name_stays_text(reader, note):
+    page = replace(reader.read(note.image)[0], name="<b>")
+    assert repr(page).startswith("<Page '<b>': 5 words, ")
+    assert note.text in page._repr_html_()
+    assert "<b>" not in page._repr_html_()
+
+
 def test_photograph(reader):
     (page,) = reader.read(photographs.page())
     assert page.text.startswith("Region-based segmentation\n")
@@ -157,6 +170,7 @@ def test_blank_page_gives_no_text(reader, shade, noise):
     assert reader.read(np.clip(grey, 0, 255).astype(np.uint8))[0].words == ()
 
 
+@pytest.mark.filterwarnings("ignore:.*hardly legible")
 @pytest.mark.parametrize("shape", [(1, 1), (1, 300), (300, 2), (9, 9), (60, 60)])
 def test_scraps_do_not_crash(reader, shape):
     (page,) = reader.read(np.random.default_rng(1).random(shape) > 0.5)

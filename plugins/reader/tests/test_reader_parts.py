@@ -1,5 +1,6 @@
 """The attractors, their cache, the cuts and the word search, each against a plain version."""
 
+import errno
 import math
 import string
 from itertools import product
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from filelock import FileLock
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -150,3 +152,40 @@ def test_reading_goes_on_without_a_cache(trainings, tmp_path):
     (tmp_path / "cache").write_text("a file is in the way")
     with pytest.warns(sl.SpikeloomWarning, match="SPIKELOOM_CACHE"):
         assert cache.attractors_for((), 15).widths.tolist() == [1, 2]
+
+
+def test_a_full_disk_costs_one_training_and_leaves_no_part(trainings, tmp_path, monkeypatch):
+    def fill_up(file, **_):
+        file.write(b"PK")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(np, "savez", fill_up)
+    with pytest.warns(sl.SpikeloomWarning, match="has room"):
+        assert cache.attractors_for((), 15).widths.tolist() == [1, 2]
+    assert len(trainings) == 1
+    assert not list((tmp_path / "cache").glob("*.npz"))
+
+
+def test_a_second_process_waits_for_the_first_ones_training(trainings, tmp_path, monkeypatch):
+    path, said = tmp_path / "cache" / cache.file_name((), 15), []
+    first = FileLock(path.with_suffix(".lock"))
+    first.acquire()
+
+    def finish_once_it_waits(text, **_):
+        said.append(text)
+        path.write_bytes(STORED.read_bytes())
+        first.release()
+
+    monkeypatch.setattr(cache, "_QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(cache, "print", finish_once_it_waits, raising=False)
+    assert cache.attractors_for((), 15).widths.tolist() == [1, 2]
+    assert (trainings, said) == ([], ["waiting for another process to learn the characters"])
+
+
+def test_a_changed_or_newer_cache_is_never_misread(tmp_path):
+    path, data, stored = tmp_path / "changed.npz", STORED.read_bytes(), cache.load(STORED)
+    for at in range(0, len(data), 3):
+        path.write_bytes(data[:at] + bytes([data[at] ^ 0x11]) + data[at + 1 :])
+        assert (loaded := cache.load(path)) is None or all(map(np.array_equal, loaded, stored))
+    np.savez(path, version=2, **stored._asdict())
+    assert cache.load(path) is None

@@ -14,18 +14,26 @@ from spikeloom_cluster._mpi import rank
 from spikeloom_cluster._pipeline.pipeline import Pipeline
 from spikeloom_cluster._pipeline.stage import Stage
 from spikeloom_cluster._pipeline.station import this_instance
+from spikeloom_cluster._pipeline.stream import Report, Stream
 from spikeloom_cluster._sweeps.accounts import compare_runs
 from spikeloom_cluster._sweeps.job import emit
-from spikeloom_cluster._sweeps.record import runs
+from spikeloom_cluster._sweeps.record import Record, runs
 from spikeloom_cluster._sweeps.sweep import sweep
+from spikeloom_cluster._sweeps.table import Failure, Table, Usage
 
 __all__ = [
     "Configuration",
+    "Failure",
     "Instance",
     "Pipeline",
     "Plan",
+    "Record",
+    "Report",
     "Server",
     "Stage",
+    "Stream",
+    "Table",
+    "Usage",
     "compare_runs",
     "emit",
     "map_pipeline",

@@ -1,13 +1,24 @@
-"""Users' names and messages, on their way in and out."""
+"""Users' names, messages and paths, on their way in and out."""
+
+import os
+from typing import TypeAlias
 
 import spikeloom as sl
 from spikeloom.display import text_table
+
+PathLike: TypeAlias = str | os.PathLike[str]
 
 
 def checked_text(value: object, what: str, *, empty: bool = False) -> str:
     if not isinstance(value, str) or not (value or empty):
         raise sl.InputError(f"{what} must be some text, not {value!r:.40}.")
     return value
+
+
+def checked_path(value: object, what: str = "path") -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise sl.InputError(f"{what} must be the name of a file or folder, not {value!r:.40}.")
+    return os.fspath(value)
 
 
 def printable(value: object) -> str:

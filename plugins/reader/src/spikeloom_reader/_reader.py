@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PAGES_AN_INSTANCE = 2
+# The mean confidence is about 0.3 on a page that is upside down, and 0.75 with 30% of it hidden.
+_LEGIBLE = 0.5
 
 
 class _Work(NamedTuple):
@@ -68,11 +70,12 @@ class Reader:
         self._knowledge = (
             Knowledge.load(knowledge) if isinstance(knowledge, str | os.PathLike) else knowledge
         )
-        self._method, self._target = (
-            method,
-            sl.target(target) if isinstance(target, str) else target,
-        )
+        self._method = method
+        self._target = sl.target(target) if isinstance(target, str) else target
         complete("", self._knowledge, method=method, target=self._target)  # It checks these now.
+
+    def __repr__(self) -> str:
+        return f"<Reader: resolution {self._resolution}, {self._method} on {self._target.name}>"
 
     def read(self, pages: Picture | Iterable[Picture], *, plan: Plan | None = None) -> list[Page]:
         """Return every page. If a file is refused, its error is raised before any page is read."""
@@ -111,7 +114,9 @@ class Reader:
 
     def _stream(self, listed: Iterable[Source | Page], plan: Plan | None) -> Iterator[Page]:
         with self._pipeline(plan).stream(listed, plan=plan) as results:
-            yield from results
+            for page in results:
+                _warn_if_illegible(page)
+                yield page
 
     def _pipeline(self, plan: Plan | None) -> Pipeline:
         instances = sum(each.workers for each in plan.instances) if isinstance(plan, Plan) else 2
@@ -159,15 +164,29 @@ def read(
     pages: Picture | Iterable[Picture],
     knowledge: Knowledge | FilePath,
     *,
+    resolution: int = 22,
+    fonts: FilePath | Iterable[FilePath] = (),
+    method: str = "spiking",
+    target: str | sl.Target = "reference",
+    seed: int = 0,
     return_cost: bool = False,
-    **options: Any,
 ) -> Any:
     """Return a list of Pages for image files, Pillow images or arrays. The options are Reader's."""
-    reader = Reader(knowledge, **options)
+    reader = Reader(
+        knowledge, resolution=resolution, fonts=fonts, method=method, target=target, seed=seed
+    )
     result = reader.read(pages)
     costs = [page.cost for page in result if page.cost]
     idle = sl.Cost(reader._target.name, 0, 0, 0, 0, 0)
     return (result, sl.Cost.total(costs, idle=idle)) if return_cost else result
+
+
+def _warn_if_illegible(page: Page) -> None:
+    if page.words and (mean := np.mean([word.confidence for word in page.words])) < _LEGIBLE:
+        sl.warn(
+            f"{page.name} is hardly legible (mean confidence {mean:.0%}), so its text is mostly "
+            "guessed. Check that it is upright, sharp and printed in Latin letters."
+        )
 
 
 def _image(source: Source | Page) -> _Work | Page:

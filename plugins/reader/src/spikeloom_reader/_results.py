@@ -1,14 +1,17 @@
 """What reading gives: pages, and their words."""
 
+import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 
 import spikeloom as sl
 from spikeloom.arguments import one_of
+from spikeloom.display import counted, html_table
 from spikeloom_reader._arrays import Box
 
 LAYERS = ("characters", "words", "sentences")
+_DOUBTS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,10 @@ class Page:
     """
 
     name: str
-    words: tuple[Word, ...] = field(default=(), repr=False)
-    cost: sl.Cost | None = field(default=None, repr=False, compare=False)
+    words: tuple[Word, ...] = ()
+    cost: sl.Cost | None = field(default=None, compare=False)
     error: sl.SpikeloomError | None = None
-    _earlier: Mapping[str, str] = field(default_factory=dict, repr=False)
+    _earlier: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def text(self) -> str:
@@ -59,6 +62,22 @@ class Page:
 
     def __str__(self) -> str:
         return self.text
+
+    def __repr__(self) -> str:
+        return f"<Page {self.name!r}: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        doubts = sorted(self.words, key=lambda word: word.confidence)[:_DOUBTS_SHOWN]
+        rows = [(e.text, e.seen, f"{e.confidence:.0%}", str(e.line)) for e in doubts]
+        header = "least certain words", "seen", "confidence", "line"
+        table = html_table(f"{self.name}: {self._summary()}", [header, *rows])
+        return f"{table}<pre>{html.escape(self.text)}</pre>"
+
+    def _summary(self) -> str:
+        if self.error:
+            return f"refused. {self.error}"
+        corrected = sum(word.corrected for word in self.words)
+        return f"{counted(len(self.words), 'word')}, {corrected:,} corrected"
 
 
 def joined(words: list[tuple[int, int, str]]) -> str:

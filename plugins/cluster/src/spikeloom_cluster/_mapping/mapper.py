@@ -11,7 +11,7 @@ from spikeloom.cli import progress_line
 from spikeloom_cluster._mapping import exact, search
 from spikeloom_cluster._mapping.elpc import elpc
 from spikeloom_cluster._mapping.feasible import minimum_feasible, require_options
-from spikeloom_cluster._mapping.plan import PathLike, Plan
+from spikeloom_cluster._mapping.plan import Plan
 from spikeloom_cluster._mapping.problem import Allocation, Problem
 from spikeloom_cluster._mapping.programs import relaxation
 from spikeloom_cluster._mapping.resources import (
@@ -22,6 +22,7 @@ from spikeloom_cluster._mapping.resources import (
     read_servers,
 )
 from spikeloom_cluster._mapping.slack import remove_bottlenecks
+from spikeloom_cluster._text import PathLike
 
 METHODS = ("search", "optimal", "shared", "slack", "minimum", "elpc")
 _SLACK_START = 500

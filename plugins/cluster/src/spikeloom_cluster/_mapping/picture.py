@@ -5,19 +5,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from spikeloom.plots import new_figure, picture_format, save_figure
-from spikeloom_cluster._text import printable
+from spikeloom_cluster._text import PathLike, checked_path, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from spikeloom_cluster._mapping.plan import PathLike, Plan
+    from spikeloom_cluster._mapping.plan import Plan
 
 _LABELLED_ROWS, _LABELLED_STAGES = 24, 40
 
 
 def plot(plan: Plan, path: PathLike | None) -> Figure:
     if path is not None:
-        picture_format(path)
+        picture_format(checked_path(path))
     rows, columns = max(map(len, plan._layers)), len(plan._layers)
     size = (max(6.0, 1.25 * min(columns, _LABELLED_STAGES)), 1.6 + 0.55 * min(rows, _LABELLED_ROWS))
     figure, axes = new_figure(size=size)
@@ -50,7 +50,7 @@ def plot(plan: Plan, path: PathLike | None) -> Figure:
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(rows / 2, -rows / 2), yticks=[])
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    axes.set_title(str(plan).partition("\n")[0], size=11)
+    axes.set_title(plan._summary(), size=11)
     save_figure(figure, path)
     return figure
 

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import json
-import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import spikeloom as sl
 from spikeloom.arguments import flag, positive_number, whole_number
-from spikeloom.display import counted, text_table
+from spikeloom.display import counted, html_table, text_table
 from spikeloom.files import read_text, replacing
+from spikeloom_cluster._mapping.limits import (
+    checked_rate,
+    require_few_stages,
+    small_file,
+)
 from spikeloom_cluster._mapping.topology import Link, Tree, split_links
-from spikeloom_cluster._text import checked_text
+from spikeloom_cluster._text import PathLike, checked_path, checked_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PathLike: TypeAlias = str | os.PathLike[str]
 _FORMAT, _VERSION = "spikeloom plan", 1
 _HOST_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*")
 
@@ -47,7 +50,9 @@ class Instance:
         checked_text(self.variant, "An instance's variant", empty=True)
         object.__setattr__(self, "workers", whole_number(self.workers, "workers", 1, 1024))
         if self.rate is not None:
-            object.__setattr__(self, "rate", positive_number(self.rate, "rate"))
+            object.__setattr__(self, "rate", checked_rate(self.rate, "rate"))
+        if not isinstance(self.accelerators, Iterable):
+            raise sl.InputError("An instance's accelerators must be a list of its cards' numbers.")
         cards = tuple(whole_number(each, "An accelerator") for each in self.accelerators)
         object.__setattr__(self, "accelerators", cards)
 
@@ -76,6 +81,7 @@ class Plan:
         self.strict = flag(strict, "strict")
         self.bound = None if bound is None else positive_number(bound, "bound")
         self.stages = tuple(dict.fromkeys(each.stage for each in self.instances))
+        require_few_stages(len(self.stages))
         self._layers = [
             [at for at, each in enumerate(self.instances) if each.stage == stage]
             for stage in self.stages
@@ -95,7 +101,8 @@ class Plan:
         if not all(each.rate for each in self.instances):
             return None
         if self.strict and len(self._layers) > 1:
-            return sum(link.rate for link in self.links if link.source in self._layers[0])
+            first = set(self._layers[0])
+            return sum(link.rate for link in self.links if link.source in first)
         return min(self._stage_rates.values())
 
     @property
@@ -127,12 +134,16 @@ class Plan:
         return f"<Plan: {self._summary()}>"
 
     def __str__(self) -> str:
-        rows = [
-            (rank, each._label, each.server, each.workers, f"{each.rate:.4g}" if each.rate else "")
-            for rank, each in zip(self._instance_ranks, self.instances, strict=True)
+        return f"{self._summary()}\n{text_table(self._rows(), left=3)}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._summary(), self._rows())
+
+    def _rows(self) -> Sequence[Sequence[str]]:
+        return [("rank", "stage", "server", "workers", "rate")] + [
+            (str(rank), e._label, e.server, str(e.workers), f"{e.rate:.4g}" if e.rate else "")
+            for rank, e in zip(self._instance_ranks, self.instances, strict=True)
         ]
-        table = text_table([("rank", "stage", "server", "workers", "rate"), *rows], left=3)
-        return f"{self._summary()}\n{table}"
 
     def _summary(self) -> str:
         counts = {"instance": self.instances, "stage": self.stages, "server": self._servers}
@@ -150,7 +161,7 @@ class Plan:
                     f"The server {host!r} cannot stand in a host file. Give it its host name, "
                     "of letters, digits, dots and hyphens."
                 )
-        with replacing(path) as temporary:
+        with replacing(checked_path(path)) as temporary:
             temporary.write_text("".join(f"{host}\n" for host in hosts))
 
     def plot(self, path: PathLike | None = None) -> Figure:
@@ -163,13 +174,13 @@ class Plan:
         """Write the plan as JSON."""
         fields = {"format": _FORMAT, "version": _VERSION, "strict": self.strict}
         fields |= {"bound": self.bound, "instances": list(map(asdict, self.instances))}
-        with replacing(path) as temporary:
+        with replacing(checked_path(path)) as temporary:
             temporary.write_text(json.dumps(fields, indent=1) + "\n")
 
     @classmethod
     def load(cls, path: PathLike) -> Plan:
         """Read what `save` wrote."""
-        text, remedy = read_text(path), "Make one with 'spikeloom map'."
+        text, remedy = read_text(small_file(path)), "Make one with 'spikeloom map'."
         try:
             fields = json.loads(text)
             if fields["format"] != _FORMAT:
@@ -181,7 +192,7 @@ class Plan:
                 )
             instances = [Instance(**each) for each in fields["instances"]]
             return cls(instances, strict=fields["strict"], bound=fields["bound"])
-        except sl.InputError as error:
+        except (sl.InputError, sl.CapacityError) as error:
             raise sl.FileError(f"{path}: {error}") from None
         except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
             raise sl.FileError(f"{path} is not a plan, or is damaged. {remedy}") from None

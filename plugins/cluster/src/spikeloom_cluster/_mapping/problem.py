@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number
+from spikeloom_cluster._mapping.limits import (
+    MAX_INSTANCES,
+    MAX_OPTIONS,
+    require_few_stages,
+)
 from spikeloom_cluster._mapping.plan import Instance, Plan
 from spikeloom_cluster._mapping.resources import RESOURCES, Configuration, Server
 
-MAX_OPTIONS = 200_000
-MAX_INSTANCES = 20_000
 TOLERANCE = 1e-9
 Floats = NDArray[np.float64]
 
@@ -33,6 +36,7 @@ class Problem:
             )
         self.configurations, self.servers = configurations, servers
         self.stages = list(dict.fromkeys(each.stage for each in configurations))
+        require_few_stages(len(self.stages))
         self.limits = np.full(len(self.stages), np.inf)
         for name, most in limits.items():
             if name not in self.stages:
@@ -56,9 +60,11 @@ class Problem:
         least = np.full(len(servers), np.inf)
         unlimited = np.isinf(self.limits[self.stage])
         np.minimum.at(least, self.server[unlimited], self.need[unlimited, 0])
-        if (room := (self.capacity[:, 0] / least).sum()) > MAX_INSTANCES:
+        with np.errstate(over="ignore"):
+            room = (self.capacity[:, 0] / least).sum()
+        if room > MAX_INSTANCES:
             raise sl.CapacityError(
-                f"The servers could hold {room:,.0f} instances, past the limit of "
+                f"The servers could hold {room:,.7g} instances, past the limit of "
                 f"{MAX_INSTANCES:,}. Use configurations of more threads, or fewer servers."
             )
 

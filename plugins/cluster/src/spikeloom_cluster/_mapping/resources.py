@@ -11,8 +11,12 @@ from typing import Any, TypeVar
 import spikeloom as sl
 from spikeloom.arguments import positive_number, real_number, whole_number
 from spikeloom.files import Column, read_table, replacing, write_table
-from spikeloom_cluster._mapping.plan import PathLike
-from spikeloom_cluster._text import checked_text
+from spikeloom_cluster._mapping.limits import (
+    MAX_OPTIONS,
+    checked_rate,
+    small_file,
+)
+from spikeloom_cluster._text import PathLike, checked_path, checked_text
 
 RESOURCES = ("threads", "bandwidth", "accelerators")
 _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
@@ -43,7 +47,7 @@ class Configuration:
         whose = f"of the stage {self.stage!r}"
         _set(
             self,
-            rate=positive_number(self.rate, f"The rate {whose}"),
+            rate=checked_rate(self.rate, f"The rate {whose}"),
             threads=positive_number(self.threads, f"The threads {whose}"),
             bandwidth=real_number(self.bandwidth, f"The bandwidth {whose}", 0),
             accelerators=whole_number(self.accelerators, f"The accelerators {whose}", 0, 1024),
@@ -127,8 +131,11 @@ def new_server(server: Server, seen: set[str]) -> Server:
 
 def write_configurations(configurations: Iterable[Configuration], path: PathLike) -> None:
     """Write what `read_configurations` reads."""
-    with replacing(path) as temporary:
-        temporary.write_text(as_csv(configurations), encoding="utf-8")
+    rows = list(configurations) if isinstance(configurations, Iterable) else [None]
+    if not all(isinstance(each, Configuration) for each in rows):
+        raise sl.InputError(f"Expected a list of Configurations, not {configurations!r:.40}.")
+    with replacing(checked_path(path)) as temporary:
+        temporary.write_text(as_csv(rows), encoding="utf-8")
 
 
 def as_csv(configurations: Iterable[Configuration]) -> str:
@@ -140,9 +147,11 @@ def as_csv(configurations: Iterable[Configuration]) -> str:
 def _read(
     path: PathLike, columns: tuple[Column, ...], header: bool | None, make: Callable[..., _Row]
 ) -> list[_Row]:
-    table, rows = read_table(path, columns, header=header), []
+    table, rows = read_table(small_file(path), columns, header=header), []
     if not len(table):
         raise table.error(f"there are no rows. Write {columns[0].name},{columns[1].name} on each.")
+    if len(table) > MAX_OPTIONS:
+        raise sl.CapacityError(f"{path} has more than {MAX_OPTIONS:,} rows, the limit. Map a part.")
     count, names, values = len(table), table[columns[0].name], table[columns[1].name]
     if count > 1 and _TOTAL.fullmatch(names[-1]) and math.isclose(values[-1], sum(values[:-1])):
         count -= 1

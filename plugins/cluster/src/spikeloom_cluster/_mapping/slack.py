@@ -2,6 +2,7 @@
 
 from itertools import accumulate, pairwise
 
+from spikeloom.cli import progress_line
 from spikeloom_cluster._mapping.problem import TOLERANCE, Allocation, Problem
 from spikeloom_cluster._mapping.topology import Tree
 
@@ -14,12 +15,14 @@ def remove_bottlenecks(
     The dissertation's last layer, which only gathers, is the pipeline's head and never the limit.
     """
     allocation = Allocation(problem, feasible)
-    while len(mapping := allocation.mapping) < most:
-        counts = list(map(len, allocation.by_stage))
-        for stage in _affected(_bottleneck(problem, mapping, counts), counts):
-            if not len(options := allocation.fitting(stage)):
-                return mapping
-            allocation.add(options[0])
+    with progress_line("instance") as progress:
+        while len(mapping := allocation.mapping) < most:
+            counts = list(map(len, allocation.by_stage))
+            for stage in _affected(_bottleneck(problem, mapping, counts), counts):
+                if not len(options := allocation.fitting(stage)):
+                    return mapping
+                allocation.add(options[0])
+            progress(len(mapping))
     return mapping
 
 

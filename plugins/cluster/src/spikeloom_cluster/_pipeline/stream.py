@@ -3,13 +3,13 @@
 import atexit
 import time
 import weakref
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any, Self
 
 import spikeloom as sl
-from spikeloom.display import counted, text_table
+from spikeloom.display import counted, html_table, text_table
 from spikeloom_cluster import _mpi
 from spikeloom_cluster._mapping.plan import Plan
 from spikeloom_cluster._pipeline.head import Head
@@ -31,28 +31,40 @@ class Report:
         """Items a second, with the time to fill and to empty the pipeline."""
         return self.items / self.seconds
 
+    def __repr__(self) -> str:
+        return f"<Report: {self._summary()}>"
+
     def __str__(self) -> str:
-        summary = f"{counted(self.items, 'item')} in {self.seconds:.3g} s: "
-        summary += f"{self.throughput:.4g} a second"
-        if self.plan.throughput:
-            summary += f" (predicted: {self.plan.throughput:.4g})"
-        rows = [
+        return f"{self._summary()}\n{text_table(self._rows(), left=2)}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._summary(), self._rows())
+
+    def _summary(self) -> str:
+        predicted = f" (predicted: {self.plan.throughput:.4g})" if self.plan.throughput else ""
+        done = f"{counted(self.items, 'item')} in {self.seconds:.3g} s"
+        return f"{done}: {self.throughput:.4g} a second{predicted}"
+
+    def _rows(self) -> Sequence[Sequence[str]]:
+        return [("stage", "server", "calls", "busy")] + [
             (each._label, each.server, f"{calls:,}", f"{busy / self.seconds / each.workers:.0%}")
             for each, calls, busy in zip(self.plan.instances, self.calls, self.busy, strict=True)
         ]
-        return f"{summary}\n{text_table([('stage', 'server', 'calls', 'busy'), *rows], left=2)}"
 
 
 class Stream(Iterator[Any]):
-    """The results in order, as they come. To stop early, `close` it or leave its `with` block."""
+    """The results in order, as they come. To stop early, `close` it or leave its `with` block.
 
-    def __init__(self, process: Process, plan: Plan, head: Head | None) -> None:
+    `Pipeline.stream` makes one.
+    """
+
+    def __init__(self, _process: Process, _plan: Plan, _head: Head | None) -> None:
         self._reports: list[Report] = []
-        self._results = _results(process, plan, head, self._reports)
+        self._results = _results(_process, _plan, _head, self._reports)
         next(self._results, None)
         # The other ranks must be released even if this is dropped, or is still open at exit.
         closing = weakref.finalize(self, self._results.close)
-        if process.has_peers:
+        if _process.has_peers:
             atexit.register(closing)  # Last in, so it runs before MPI is left.
 
     def __next__(self) -> Any:

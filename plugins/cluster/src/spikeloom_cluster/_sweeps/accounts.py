@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import spikeloom as sl
 from spikeloom.display import text_table
 from spikeloom_cluster._sweeps.agenda import Agenda
 from spikeloom_cluster._sweeps.journal import Journal
@@ -20,7 +21,7 @@ def listing(records: Sequence[Record]) -> str:
     rows = [
         (
             r.number,
-            r.starts[0]["time"][:16].replace("T", " "),
+            r._starts[0]["time"][:16].replace("T", " "),
             r.name,
             r.status,
             _commit(r, 8),
@@ -37,7 +38,7 @@ def details(record: Record) -> str:
     table = record.table()
     rows = [("run", record.folder), *_facts(record).items()]
     rows.append(("jobs", f"{len(table):,} done, {len(table.failures):,} failed"))
-    for start in record.starts:
+    for start in record._starts:
         usage = f"; {Usage(**start['usage'])}" if "usage" in start else ""
         rows.append(("started", f"{start['time']}: {_command(start['command'])}{usage}"))
     lines = [text_table(rows, left=2)]
@@ -52,6 +53,8 @@ def _command(words: list[str]) -> str:
 
 def compare_runs(first: Record, second: Record) -> str:
     """Return how two runs differ: in their facts, their packages, their results and their code."""
+    if not (isinstance(first, Record) and isinstance(second, Record)):
+        raise sl.InputError("compare_runs needs two Records. Take them from the list of runs().")
     facts = [
         _facts(each) | {f"package {n}": v for n, v in each.packages.items()}
         for each in (first, second)
@@ -68,7 +71,7 @@ def compare_runs(first: Record, second: Record) -> str:
         lines += ["", *text_table([header, *rows], left=3).split("\n")]
     lines += ["", *_results(first, second)]
     for suffix in (".py.txt", ".patch"):
-        paths = [each.folder / f"start-{len(each.starts)}{suffix}" for each in (first, second)]
+        paths = [each.folder / f"start-{len(each._starts)}{suffix}" for each in (first, second)]
         old, new = (
             p.read_text("utf-8", "replace").splitlines() if p.exists() else [] for p in paths
         )
@@ -93,7 +96,7 @@ def _values(values: list[Any]) -> str:
 
 
 def _commit(record: Record, digits: int) -> str:
-    return (record.commit or "-")[:digits] + "+changes" * bool(record.starts[-1]["uncommitted"])
+    return (record.commit or "-")[:digits] + "+changes" * bool(record._starts[-1]["uncommitted"])
 
 
 def _results(first: Record, second: Record) -> Iterator[str]:

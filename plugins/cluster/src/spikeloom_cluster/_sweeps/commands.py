@@ -41,11 +41,11 @@ def _add_folder(parser: ArgumentParser) -> None:
 
 
 def _sweep(arguments: Namespace) -> int:
-    if arguments.new and arguments.resume is not None:
-        raise sl.InputError("Give --new or --resume, not both.")
     if arguments.executor == "mpi" or _mpi.size() > 1:
         _mpi.load()
     with _mpi.ending_job_on_error():
+        if arguments.new and arguments.resume is not None:
+            raise sl.InputError("Give --new or --resume, not both.")
         if arguments.executor != "mpi" and _mpi.size() > 1:
             raise sl.InputError("Each rank would run the whole sweep. Add --executor mpi.")
         grid = _grid(arguments.grid)

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import spikeloom as sl
+from spikeloom.arguments import one_of
 from spikeloom_cluster import _mpi
 
 NAMES = ("processes", "mpi", "dask")
@@ -35,8 +36,7 @@ class Pool:
 def name_of(executor: object) -> str:
     """Return what to call an executor in the record, or refuse it."""
     if isinstance(executor, str):
-        if executor not in NAMES:
-            raise sl.unknown_name("executor", executor, NAMES)
+        one_of(executor, "executor", NAMES)
         if executor == "dask" and not importlib.util.find_spec("distributed"):
             raise sl.UnsupportedError("This needs Dask. Run: pip install distributed")
         return executor

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import spikeloom as sl
 from spikeloom_cluster._sweeps.job import Job, Outcome
+from spikeloom_cluster._sweeps.values import decoded
 
 
 class Journal:
@@ -52,8 +53,10 @@ class Journal:
             return False
         try:
             fields = json.loads(text)
-            self._note(fields["job"], Outcome(*(fields[name] for name in Outcome._fields)))
-        except (ValueError, LookupError, TypeError):
+            outcome = Outcome(*(fields[name] for name in Outcome._fields))
+            decoded([outcome.result, *({**point} for point in outcome.emitted)])
+            self._note(fields["job"], outcome)
+        except (ValueError, LookupError, TypeError, RecursionError):
             return False
         return True
 

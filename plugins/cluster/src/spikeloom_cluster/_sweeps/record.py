@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
-from dataclasses import asdict, astuple, dataclass, field
+from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +15,16 @@ from spikeloom_cluster._sweeps.journal import Journal
 from spikeloom_cluster._sweeps.lock import is_locked
 from spikeloom_cluster._sweeps.table import Table, Usage, table_of
 from spikeloom_cluster._sweeps.values import decoded
+from spikeloom_cluster._text import PathLike, checked_path
 
 RECORD, JOURNAL, LOG = "run.json", "results.log", "output.log"
 _FORMAT, _VERSION = "spikeloom run", 1
 _START = {"time": str, "message": str, "command": list, "packages": dict, "uncommitted": bool}
-Folder = str | os.PathLike[str]
 
 
 @dataclass
 class Record:
-    """One run of a sweep. `starts` has the facts of its first start and of each restart.
+    """One run of a sweep. `runs` gives these.
 
     `status` is "running", "done", "failed" (some jobs did), "interrupted" or "killed".
     """
@@ -34,9 +33,14 @@ class Record:
     name: str
     message: str
     status: str
-    _grid: Grid = field(repr=False)
-    _code: dict[str, str] = field(repr=False)
-    starts: list[dict[str, Any]] = field(repr=False, default_factory=list)
+    _grid: Grid
+    _code: dict[str, str]
+    _starts: list[dict[str, Any]]  # The facts of each start and restart.
+
+    def __repr__(self) -> str:
+        return (
+            f"<Record of run {self.folder.name}: {self.name}, {self.status}, {self.message!r:.60}>"
+        )
 
     @property
     def number(self) -> int:
@@ -54,12 +58,12 @@ class Record:
     @property
     def commit(self) -> str | None:
         """The commit of the last start, if its code was in a Git repository."""
-        return self.starts[-1].get("commit")
+        return self._starts[-1].get("commit")
 
     @property
     def packages(self) -> dict[str, str]:
         """The version of Python and of each package, at the last start."""
-        return dict(self.starts[-1]["packages"])
+        return dict(self._starts[-1]["packages"])
 
     def table(self) -> Table:
         """Return the results so far. Nothing is run."""
@@ -67,9 +71,9 @@ class Record:
         return table_of(Agenda(self._grid, journal.successes), journal.failures, self.folder)
 
 
-def runs(folder: Folder = "runs") -> list[Record]:
+def runs(folder: PathLike = "runs") -> list[Record]:
     """Return the records in `folder`, the oldest first. One that is damaged gives a warning."""
-    if not Path(folder).is_dir():
+    if not Path(checked_path(folder, "folder")).is_dir():
         raise sl.FileError(f"There is no folder {folder}. Name the one that the sweep was given.")
     records = []
     for number in numbers_in(Path(folder)):
@@ -86,7 +90,7 @@ def numbers_in(folder: Path) -> list[int]:
     return sorted(int(name) for name in names if name.isdecimal() and name == str(int(name)))
 
 
-def read_record(folder: Folder, number: int) -> Record:
+def read_record(folder: PathLike, number: int) -> Record:
     path = Path(folder, str(number), RECORD).absolute()
     if not path.exists():
         raise sl.FileError(f"There is no run {number} in {folder}. See 'spikeloom runs'.")
@@ -103,7 +107,7 @@ def read_record(folder: Folder, number: int) -> Record:
         record = Record(
             path.parent, texts[0], texts[1], texts[2], grid, dict(fields["code"]), fields["starts"]
         )
-        if not (record.starts and all(map(_is_start, record.starts)) and grid.is_sound()):
+        if not (record._starts and all(map(_is_start, record._starts)) and grid.is_sound()):
             raise TypeError
         decoded(grid.parameters)
     except (ValueError, LookupError, TypeError, RecursionError):
@@ -123,7 +127,7 @@ def _is_start(start: dict[str, Any]) -> bool:
 def write_record(record: Record) -> None:
     fields = {"format": _FORMAT, "version": _VERSION, "name": record.name}
     fields |= {"message": record.message, "status": record.status, **asdict(record._grid)}
-    fields |= {"code": record._code, "starts": record.starts}
+    fields |= {"code": record._code, "starts": record._starts}
     with replacing(record.folder / RECORD) as temporary:
         temporary.write_text(json.dumps(fields, indent=1) + "\n")
 

@@ -37,7 +37,7 @@ def earlier_run(root: Path, new: Record, resume: bool | int, allow_changes: bool
     )
     for old in reversed(named):
         if not changes(old, new):
-            told = {"", *(start["message"] for start in old.starts)}
+            told = {"", *(start["message"] for start in old._starts)}
             return None if old.status == "done" and new.message not in told else old
     if named:
         old = named[-1]
@@ -70,7 +70,7 @@ def started(
         )
     try:
         if old is not None:
-            new.name, new.message, new.starts = old.name, old.message, old.starts + new.starts
+            new.name, new.message, new._starts = old.name, old.message, old._starts + new._starts
         _write_start(new, files)
         if old is None:
             new.folder = _numbered(new.folder)
@@ -82,8 +82,8 @@ def started(
 
 
 def _write_start(record: Record, files: dict[str, bytes]) -> None:
-    named = {f"start-{len(record.starts)}{suffix}": data for suffix, data in files.items()}
-    if len(record.starts) == 1:
+    named = {f"start-{len(record._starts)}{suffix}": data for suffix, data in files.items()}
+    if len(record._starts) == 1:
         named = {".gitignore": b"*\n", **named}  # The user's repository does not see the run.
     for name, data in named.items():
         with replacing(record.folder / name) as temporary:

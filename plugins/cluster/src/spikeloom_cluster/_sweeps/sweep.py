@@ -1,6 +1,5 @@
 """Runs a sweep from start to end."""
 
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable
@@ -18,12 +17,12 @@ from spikeloom_cluster._sweeps.fingerprint import core, fingerprint, watching
 from spikeloom_cluster._sweeps.grid import GridLike, checked_grid
 from spikeloom_cluster._sweeps.job import packed
 from spikeloom_cluster._sweeps.journal import Journal
-from spikeloom_cluster._sweeps.record import JOURNAL, LOG, Folder, Record, changes, write_record
+from spikeloom_cluster._sweeps.record import JOURNAL, LOG, Record, changes, write_record
 from spikeloom_cluster._sweeps.runner import Runner
 from spikeloom_cluster._sweeps.starting import earlier_run, started, warn_of_packages
 from spikeloom_cluster._sweeps.surroundings import surroundings
 from spikeloom_cluster._sweeps.table import Table, Usage, table_of
-from spikeloom_cluster._text import checked_text
+from spikeloom_cluster._text import PathLike, checked_path, checked_text
 
 _NO_USE = Usage(0, 0, 0.0, 0.0)
 
@@ -38,7 +37,7 @@ def sweep(
     executor: str | Executor = "processes",
     workers: int | None = None,
     retries: int = 0,
-    folder: Folder = "runs",
+    folder: PathLike = "runs",
     message: str = "",
     resume: bool | int = True,
     allow_changes: bool = False,
@@ -62,9 +61,7 @@ def sweep(
     resume = resume if isinstance(resume, bool) else whole_number(resume, "resume", 1)
     flag(allow_changes, "allow_changes")
     checked_text(message, "message", empty=True)
-    if not isinstance(folder, str | os.PathLike):
-        raise sl.InputError(f"folder must be a path, not {folder!r:.40}.")
-    root = Path(folder).absolute()
+    root = Path(checked_path(folder, "folder")).absolute()
 
     def lead(chosen: str | Executor) -> Table:
         if not isinstance(chosen, ThreadPoolExecutor):
@@ -126,7 +123,7 @@ def _carry_on(
                 runner = Runner(agenda, journal, record.folder / LOG, retries)
                 usage = runner.run(pool, function, reduce)
         table = table_of(agenda, journal.failures, record.folder)
-        table.usage, record.starts[-1]["usage"] = usage, asdict(usage)
+        table.usage, record._starts[-1]["usage"] = usage, asdict(usage)
         with warnings.catch_warnings(action="ignore", category=sl.SpikeloomWarning):
             table.save(record.folder / "table.csv")  # Formulas are guarded in this copy alone.
             if reduce:

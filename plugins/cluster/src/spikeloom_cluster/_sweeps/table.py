@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import json
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,13 +12,14 @@ from typing import Any
 import numpy as np
 
 import spikeloom as sl
-from spikeloom.display import counted, text_table
+from spikeloom.display import counted, html_table, text_table
 from spikeloom.files import replacing, write_table
 from spikeloom_cluster._sweeps.agenda import Agenda, Row
 from spikeloom_cluster._sweeps.job import Outcome
 from spikeloom_cluster._sweeps.values import decoded, encoded, key_of
+from spikeloom_cluster._text import PathLike, checked_path
 
-_SHOWN_ROWS, _SHOWN_WIDTH = 60, 40
+_SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_WIDTH = 40, 20, 40
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,8 @@ class Failure:
     traceback: str
 
     def __str__(self) -> str:
-        return f"{described(self.parameters)}: {self.traceback.strip().splitlines()[-1]}"
+        last_line = self.traceback.strip().rpartition("\n")[2]
+        return f"{described(self.parameters)}: {last_line}"
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ class Table:
     of the reducer's last answer for each group.
     """
 
-    def __init__(self, rows: Iterable[Row] = ()) -> None:
-        self.rows = list(rows)
+    def __init__(self, _rows: Iterable[Row] = ()) -> None:
+        self.rows = list(_rows)
         self.columns = list(dict.fromkeys(name for row in self.rows for name in row))
         self.failures: list[Failure] = []
         self.folder: Path | None = None
@@ -93,10 +94,24 @@ class Table:
         return mine == theirs
 
     def __repr__(self) -> str:
-        shown = self.rows[:_SHOWN_ROWS]
-        cells = [[brief(row.get(name, "")) for name in self.columns] for row in shown]
-        more = f"\n... and {len(self) - len(shown):,} more rows" if len(self) > len(shown) else ""
-        return text_table([self.columns, *cells], left=0) + more if self.rows else "(no rows)"
+        lines = [text_table(self._shown(), left=0) if self.rows else "(no rows)", *self._notes()]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return html_table(counted(len(self), "row"), self._shown(), self._notes())
+
+    def _shown(self) -> list[list[str]]:
+        names = self.columns[:_SHOWN_COLUMNS]
+        rows = ([row.get(name, "") for name in names] for row in self.rows[:_SHOWN_ROWS])
+        return [list(map(brief, row)) for row in (names, *rows)]
+
+    def _notes(self) -> list[str]:
+        unseen = {
+            "more row": len(self) - _SHOWN_ROWS,
+            "more column": len(self.columns) - _SHOWN_COLUMNS,
+            "failed job": len(self.failures),
+        }
+        return [f"... and {counted(count, noun)}" for noun, count in unseen.items() if count > 0]
 
     def csv(self) -> str:
         """Return the table as CSV. Lists, dicts and arrays are written as JSON."""
@@ -104,9 +119,9 @@ class Table:
         write_table(text := io.StringIO(), self.columns, rows)
         return text.getvalue() if self.columns else ""
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: PathLike) -> None:
         """Write `csv()` to a file."""
-        with replacing(path) as temporary:
+        with replacing(checked_path(path)) as temporary:
             temporary.write_text(self.csv(), "utf-8", "backslashreplace")
 
 

@@ -2,14 +2,15 @@
 
 import hashlib
 import os
+import sys
 import threading
-import zipfile
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 import spikeloom as sl
 from spikeloom.cli import progress_line
@@ -18,6 +19,7 @@ from spikeloom_reader._characters.attractors import Attractors
 from spikeloom_reader._characters.fonts import Face
 
 VERSION = 1
+_QUIET_SECONDS = 2.0
 _RECIPE = (
     "_image/cuts.py",
     *(
@@ -57,16 +59,31 @@ def _cached(faces: tuple[Face, ...], resolution: int, folder: Path) -> Attractor
         return attractors
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(path.with_suffix(".lock")):  # Of several ranks, one trains and the rest wait.
+        with _in_turn(path.with_suffix(".lock")):
             if (attractors := load(path)) is None:
                 attractors = _trained(faces, resolution)
                 save(attractors, path)
-    except (OSError, sl.FileError):
+    except (OSError, NotImplementedError, sl.FileError):  # A file system may have no locks.
         sl.warn(
             f"The character models cannot be kept in {folder}, so every run trains them again. "
-            "Set SPIKELOOM_CACHE to a folder that can be written to."
+            "Set SPIKELOOM_CACHE to a folder that can be written to, and has room."
         )
     return attractors or _trained(faces, resolution)
+
+
+@contextmanager
+def _in_turn(path: Path) -> Iterator[None]:
+    """Of several processes, one trains and the rest wait. A killed one's lock is dropped."""
+    lock = FileLock(path)
+    try:
+        lock.acquire(timeout=_QUIET_SECONDS)
+    except Timeout:
+        print("waiting for another process to learn the characters", file=sys.stderr, flush=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def _trained(faces: tuple[Face, ...], resolution: int) -> Attractors:
@@ -83,10 +100,8 @@ def save(attractors: Attractors, path: Path) -> None:
 
 def load(path: Path) -> Attractors | None:
     """Return None for a file that is missing, damaged or of another version."""
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            if arrays["version"] == VERSION:
-                return Attractors(*(arrays[name] for name in Attractors._fields))
-    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error):
-        pass
+    # A damaged archive raises many kinds.
+    with suppress(Exception), path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+        if arrays["version"] == VERSION:
+            return Attractors(*(arrays[name] for name in Attractors._fields))
     return None

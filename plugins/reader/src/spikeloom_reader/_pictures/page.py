@@ -40,8 +40,7 @@ def draw_image(axes: Axes, image: Floats, title: str, colours: str = "gray") -> 
 
 
 def draw_words(axes: Axes, grey: Floats, page: Page, font_size: float, prefix: str = "") -> None:
-    corrected = sum(word.corrected for word in page.words)
-    draw_image(axes, grey, f"{prefix}{len(page.words):,} words, {corrected:,} corrected")
+    draw_image(axes, grey, prefix + page._summary())
     for word in page.words:
         if word.corrected or word.confidence < _SURE:
             left, top, right, bottom = word.box
