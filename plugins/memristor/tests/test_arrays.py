@@ -175,7 +175,7 @@ def test_drift_is_a_power_law_with_an_exponent_for_each_cell():
 def test_read_noise_of_columns_is_that_of_independent_cells():
     array, volts = faulty(uniform(10, 3), read_noise=0.1), 0.7 * uniform(10, seed=1)
     by_column = array.currents(np.tile(volts, (800, 1)))
-    by_cell = np.array([volts @ array.effective_conductances(read) for read in range(800)])
+    by_cell = np.array([volts @ array.effective_conductances(read=read) for read in range(800)])
     spread = 0.1 * np.sqrt(volts**2 @ array.conductances**2)
     for currents in (by_column, by_cell):
         errors = (currents - volts @ array.conductances) / spread

@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import pickle
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -189,6 +190,9 @@ def test_a_kept_run_is_reused_only_for_the_same_data_and_while_it_is_whole(tmp_p
         assert once(len(text)) == len(text)
     path.write_bytes((Path(__file__).parent / "run-format-1.json").read_bytes())
     assert once(None) == [[0.25, 0.125]]
+    path.write_text('{"version": 2}')
+    with pytest.raises(sl.FileError, match=r"version 2 .* Upgrade"):
+        once(None)
     assert [
         once(1, atoms=9),
         once(2, test=PARTS["test"] / 2),
@@ -238,7 +242,7 @@ def test_a_photograph_is_rebuilt_as_it_is_seen(command, tmp_path, quick_recoding
         ("recode black.png --output out.png", "blank"),
         ("recode in.png --output in.png", "would be overwritten"),
         ("recode in.png --output out.doc", "picture format"),
-        ("recode in.png --output absent/out.png", "there is no folder"),
+        ("recode in.png --output absent/out.png", "folder is missing"),
         ("recode in.png --output out.png --patch 0", "--patch must be"),
         ("coders training . --output out", "MNIST's four files"),
         ("coders training in.png --output in.png", "Cannot make in.png"),
@@ -260,3 +264,20 @@ def test_a_mistake_in_a_command_is_short_and_writes_nothing(command, tmp_path, a
 def test_the_plugin_loads_without_its_heavy_dependencies(python):
     script = "import sys, spikeloom_memristor._plugin; print(*sys.modules)"
     assert not {"sklearn", "matplotlib", "PIL"} & set(python(script).split())
+
+
+@pytest.mark.parametrize(("old", "new"), [(b"}", b"("), (b"<f8", b",f8"), (b"'shape'", b"[0,0,0]")])
+def test_an_archive_with_a_broken_header_is_called_damaged(tmp_path, old, new):
+    np.save(array := io.BytesIO(), np.ones((2, 2)))
+    with zipfile.ZipFile(tmp_path / "data.npz", "w") as archive:
+        for name in "train.npy", "test.npy":
+            archive.writestr(name, array.getvalue().replace(old, new))
+    with pytest.raises(sl.FileError, match="damaged"):
+        run_experiment(tmp_path / "data.npz")
+
+
+def test_digits_too_large_for_memory_are_refused_by_their_header(tmp_path):
+    header = b"\0\0\x08\x03" + np.array([2**31, 1000, 1000], ">u4").tobytes()
+    (tmp_path / "train-images-idx3-ubyte.gz").write_bytes(gzip.compress(header))
+    with pytest.raises(sl.CapacityError, match="train-images"):
+        run_experiment(tmp_path)

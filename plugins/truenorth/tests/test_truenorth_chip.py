@@ -205,3 +205,9 @@ def test_arguments_of_unequal_length_are_refused():
         tn.Chip.empty([(0, 0), (1,)])
     with pytest.raises(sl.InputError, match=r"core \(2,\), axon \(3,\)"):
         tn.Chip.empty([(0, 0)]).connect([0, 0], [1, 2, 3], 0)
+
+
+def test_a_running_simulator_lets_nobody_else_in():
+    simulator = tn.Simulator(core_of())
+    with pytest.raises(sl.UnsupportedError, match="is running"):
+        simulator.run(5, progress=lambda _: simulator.reset())

@@ -202,3 +202,9 @@ def test_assemble_refuses_other_names_and_links():
 def test_map_takes_the_options_of_a_file_format(command, data):
     status, out, _ = command("truenorth", "map", data / "nir/lif/lif_norse.nir", "--dt", 1e-4)
     assert (status, ",approximate," in out) == (0, True)
+
+
+def test_a_notebook_shows_the_corelets_with_their_names_as_text():
+    circuit = sl.Circuit()
+    circuit.add("lif", brick="<b>")
+    assert "<td>&lt;b&gt;</td><td>exact</td>" in tn.TrueNorth().map(circuit)._repr_html_()

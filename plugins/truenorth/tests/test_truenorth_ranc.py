@@ -235,3 +235,24 @@ def test_compile_says_which_feature_ranc_lacks(command, tmp_path, model, paramet
     assert f"RANC lacks {feature}" in err
     assert "neuron 0 of 'odd'" in err
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_packed_file_may_have_any_unicode_encoding(tmp_path, encoding):
+    stored = Path(__file__).parent / "data/export-v1"
+    text = (stored / "input.json").read_text().replace("\n", "\r\n")
+    (tmp_path / "input.json.gz").write_bytes(gzip.compress(text.encode(encoding)))
+    network = tn.read_ranc(tmp_path / "input.json.gz", stored / "config.json")
+    assert repr(network) == "<RancNetwork: 2 cores, 3 packets, 2 columns>"
+
+
+def test_a_packed_file_past_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("spikeloom_truenorth._ranc.documents._MAX_UNPACKED", 1000)
+    (tmp_path / "big.gz").write_bytes(gzip.compress(b" " * 1001))
+    with pytest.raises(sl.CapacityError, match="unpacks to more"):
+        tn.read_ranc(tmp_path / "big.gz", tmp_path / "big.gz")
+
+
+def test_files_are_given_by_their_paths():
+    with pytest.raises(sl.InputError, match="by their paths"):
+        tn.read_ranc({"cores": []}, None)

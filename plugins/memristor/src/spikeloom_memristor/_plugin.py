@@ -1,11 +1,11 @@
 import spikeloom as sl
 from spikeloom_memristor._experiments.commands import COMMANDS
-from spikeloom_memristor._target import TARGETS
+from spikeloom_memristor._target.target import Memristor
 
 
 @sl.hookimpl
 def spikeloom_targets() -> list[type[sl.Target]]:
-    return TARGETS
+    return [Memristor]
 
 
 @sl.hookimpl

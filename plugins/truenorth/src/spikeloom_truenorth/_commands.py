@@ -2,20 +2,15 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
 from pathlib import Path
 from typing import cast
-
-import numpy as np
 
 import spikeloom as sl
 from spikeloom import cli
 from spikeloom.arguments import whole_number
 from spikeloom.display import counted
 from spikeloom.files import write_table
-from spikeloom_truenorth._arrays import grouped, totals
-from spikeloom_truenorth._chip.limits import SIDE
-from spikeloom_truenorth._compiler.compilation import Compilation
+from spikeloom_truenorth._compiler.compilation import CORELET_COLUMNS, Compilation
 from spikeloom_truenorth._pictures.cores import plot_chip, plot_core
 from spikeloom_truenorth._pictures.passes import plot_corelets, plot_shadow
 from spikeloom_truenorth._ranc.reading import read_ranc
@@ -29,7 +24,8 @@ def _simulate_arguments(parser: ArgumentParser) -> None:
 
 
 def _simulate(arguments: Namespace) -> None:
-    network = read_ranc(arguments.input, arguments.config)
+    with cli.progress_line("core") as progress:
+        network = read_ranc(arguments.input, arguments.config, progress=progress)
     with cli.progress_line("tick", arguments.ticks) as progress:
         sys.stdout.writelines(network.lines(arguments.ticks, progress=progress))
 
@@ -60,7 +56,7 @@ def _map(arguments: Namespace) -> None:
     if arguments.output:
         cores = [whole_number(core, "--core", 0, len(chip) - 1) for core in arguments.core or [0]]
         _write_passes(compilation, Path(arguments.output), cores)
-    write_table(sys.stdout, ["corelet", "verdict", "neurons", "axons", "cores"], _rows(compilation))
+    write_table(sys.stdout, CORELET_COLUMNS, compilation._corelet_rows())
     print(
         f"{compilation.fit}\n{counted(len(chip), 'core')} on {counted(chip.chips, 'chip')}, with "
         f"{neurons:.0%} of their neurons and {axons:.0%} of their axons in use; "
@@ -80,17 +76,6 @@ def _write_passes(compilation: Compilation, folder: Path, cores: list[int]) -> N
     plot_chip(compilation, folder / "chip.png")
     for core in cores:
         plot_core(compilation, folder / f"core-{core}.png", core=core)
-
-
-def _rows(compilation: Compilation) -> Iterator[tuple[object, ...]]:
-    blocks, names = compilation._flat.blocks, compilation.shadow._bricks
-    owner = blocks.corelet.repeat(blocks.neuron_counts)
-    neurons = np.bincount(owner)
-    axons = totals(blocks.corelet, blocks.axon_counts, len(names))
-    cores = np.bincount(owner[grouped(owner, compilation._seats.neurons // SIDE)[1]])
-    for each in np.flatnonzero(neurons):
-        verdict = compilation.verdicts.get(names[each], "exact")
-        yield names[each], verdict, neurons[each], axons[each], cores[each]
 
 
 _ACTIONS = [

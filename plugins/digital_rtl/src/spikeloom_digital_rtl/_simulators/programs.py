@@ -1,6 +1,8 @@
 """Builds a chip under Icarus or Verilator, and talks to the running simulation."""
 
+import os
 import shutil
+import signal
 import subprocess
 import tempfile
 import weakref
@@ -25,25 +27,49 @@ class Build:
     """A compiled simulation, in a temporary folder that lasts as long as this does."""
 
     def __init__(self, simulator: str, parameters: dict[str, int]) -> None:
-        folder = Path(tempfile.mkdtemp(prefix="spikeloom-"))
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         clock = "clock.v" if simulator == "icarus" else "clock.cpp"
         sources = chip_sources(parameters) | {
             name: with_parameters((_HERE / name).read_text("utf-8"), parameters)
             for name in ("driver.v", clock)
         }
-        for name, text in sources.items():
-            (folder / name).write_text(text, "utf-8")
-        compiler = (_ICARUS if simulator == "icarus" else _VERILATOR).split()
-        done = subprocess.run([*compiler, *sources], cwd=folder, capture_output=True, text=True)
-        if done.returncode:
-            complaint = " ".join(done.stderr.strip().splitlines()[-3:])
-            raise sl.UnsupportedError(
-                f"{compiler[0]} could not build the chip: {complaint} "
-                "Check its installation, or use simulator=model."
-            )
+        try:
+            folder = Path(tempfile.mkdtemp(prefix="spikeloom-"))
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            for name, text in sources.items():
+                (folder / name).write_text(text, "utf-8")
+        except OSError as error:
+            raise sl.FileError(
+                f"Cannot write the chip's Verilog to a temporary folder: {error.strerror}. "
+                "Free some space, or set TMPDIR."
+            ) from error
+        _compile([*(_ICARUS if simulator == "icarus" else _VERILATOR).split(), *sources], folder)
         vvp = ["vvp", "-n", str(folder / "chip.vvp")]
         self.command = vvp if simulator == "icarus" else [str(folder / "chip")]
+
+
+def _compile(command: list[str], folder: Path) -> None:
+    """The compiler's own children and temporary files end with it, also after Ctrl-C."""
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        env={**os.environ, "TMPDIR": str(folder)},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        errors="replace",
+        process_group=0,
+    ) as compiler:
+        try:
+            complaints = compiler.communicate()[1].strip().splitlines()
+        except BaseException:
+            with suppress(ProcessLookupError):
+                os.killpg(compiler.pid, signal.SIGKILL)
+            raise
+    if compiler.returncode:
+        raise sl.UnsupportedError(
+            f"{command[0]} could not build the chip: {' '.join(complaints[-3:])} "
+            "Check its installation and the free space, or use simulator=model."
+        )
 
 
 def build(simulator: str, parameters: dict[str, int]) -> Build:

@@ -79,7 +79,7 @@ class MemristorArray:
         self._reads = 0
         self._write(np.pad(wanted.T, ((0, self._map.bias_column), (0, 0))), np.arange(columns))
 
-    def program(self, weights: ArrayLike, columns: ArrayLike | None = None) -> None:
+    def program(self, weights: ArrayLike, *, columns: ArrayLike | None = None) -> None:
         """Write all the weights, or those of some `columns`. Each write has its own errors."""
         chosen, wanted = self._chosen(columns), self._in_range(weights, "weights")
         if wanted.shape != (self.shape[0], len(chosen)):
@@ -93,7 +93,7 @@ class MemristorArray:
         """Each cell's conductance in siemens, complementary rows and the bias column included."""
         return self._cells.T.copy()
 
-    def effective_conductances(self, read: int | None = None) -> Floats:
+    def effective_conductances(self, *, read: int | None = None) -> Floats:
         """Return the matrix that takes row voltages to column currents, through the wires.
 
         It has no noise, unless `read` gives the number of a read.
@@ -106,7 +106,7 @@ class MemristorArray:
             effective, first + self._rows[:, None], np.arange(len(self._cells))
         )
 
-    def effective_weights(self, columns: ArrayLike | None = None) -> Floats:
+    def effective_weights(self, *, columns: ArrayLike | None = None) -> Floats:
         """Return the weights that positive inputs meet, before read noise and the converter."""
         effective = self._solved()
         cells = effective[self._chosen(columns)]
@@ -120,11 +120,11 @@ class MemristorArray:
         checked = _vectors(self._in_range(inputs, "inputs"), "inputs", self.shape[0])
         return self._map.drive(checked) * self.read_voltage
 
-    def currents(self, voltages: ArrayLike, read: ArrayLike | None = None) -> Floats:
+    def currents(self, voltages: ArrayLike, *, read: ArrayLike | None = None) -> Floats:
         """Return the amperes that flow into each column's virtual ground, the bias column's too."""
         return self._currents(self._checked_voltages(voltages), read)
 
-    def dot(self, inputs: ArrayLike, read: ArrayLike | None = None) -> Floats:
+    def dot(self, inputs: ArrayLike, *, read: ArrayLike | None = None) -> Floats:
         """Return `inputs @ weights` as the converters report it.
 
         Their full scale is the largest sum that any column's weights allow. It stands for the
@@ -199,13 +199,11 @@ class MemristorArray:
         count = samples[0] if samples else 1
         if read is None:
             read, self._reads = self._reads, self._reads + count
-        reads = np.asarray(read)
+        reads = whole_numbers(read, "read", 0, _LAST_READ)
         if reads.ndim == 0:
-            return whole_number(reads.item(), "read", 0, _LAST_READ) + np.arange(count).reshape(
-                samples
-            )
-        if reads.shape != samples or reads.dtype.kind not in "iu" or (reads < 0).any():
-            raise sl.InputError("read must be a whole number from 0, or one for each sample.")
+            return int(reads) + np.arange(count).reshape(samples)
+        if reads.shape != samples:
+            raise sl.InputError("read must be a whole number, or one for each sample.")
         return reads
 
     def _in_range(self, values: ArrayLike, what: str) -> Floats:

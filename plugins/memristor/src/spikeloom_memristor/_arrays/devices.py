@@ -1,7 +1,7 @@
 """The memristors that a crossbar can be made of."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from types import MappingProxyType
 
 import spikeloom as sl
@@ -24,6 +24,7 @@ class Device:
     r_max: float
     read_voltage: float
     max_read_voltage: float
+    _: KW_ONLY
     material: str = ""
 
     def __post_init__(self) -> None:
@@ -59,7 +60,7 @@ def checked_voltage(device: Device, voltage: float | None) -> float:
 
 
 def _surveyed(name: str, material: str, limit: float, r_max: float, r_min: float) -> Device:
-    return Device(name, r_min, r_max, min(0.1, limit), limit, material)
+    return Device(name, r_min, r_max, min(0.1, limit), limit, material=material)
 
 
 DEFAULT_DEVICE = "yang-0.7v"
@@ -80,7 +81,7 @@ _DEVICES = (
     _surveyed("miller", "TiO2", 4.0, 1.4e3, 85),
     _surveyed("oblea", "Ge2Se3; Ag", 0.32, 11e3, 700),
     _surveyed("jo-lu", "Ag/Si", 2.9, 12e3, 720),
-    Device(DEFAULT_DEVICE, 52e3, 207e3, 0.7, 1.4, "Ag, Cu; TiO2"),
+    Device(DEFAULT_DEVICE, 52e3, 207e3, 0.7, 1.4, material="Ag, Cu; TiO2"),
 )
 DEVICES: Mapping[str, Device] = MappingProxyType({each.name: each for each in _DEVICES})
 

@@ -1,6 +1,7 @@
 """Opens NumPy archives that may be damaged."""
 
 import math
+import tokenize
 import zipfile
 import zlib
 from typing import Any, BinaryIO
@@ -24,7 +25,10 @@ def checked_archive(file: BinaryIO) -> Any:
         with arrays.zip.open(member) as stream:
             first = npy.read_magic(stream) == (1, 0)
             read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
-            shape, _, dtype = read_header(stream)
+            try:
+                shape, _, dtype = read_header(stream)
+            except (SyntaxError, TypeError, tokenize.TokenError) as error:
+                raise ValueError(f"{member.filename} has no header") from error
         if not dtype.hasobject and math.prod(shape) * dtype.itemsize > member.file_size:
             raise ValueError(f"{member.filename} declares more than it holds")
     return arrays

@@ -1,11 +1,13 @@
 """The hardware of the SSLCA: pulses charge a capacitor on each column, until one fires."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 import spikeloom as sl
+from spikeloom.display import counted
 from spikeloom.kernels import Crossbar
 from spikeloom_memristor._arrays import MemristorArray
 from spikeloom_memristor._arrays.quantities import Floats, Ints
@@ -32,7 +34,8 @@ class Settings(NamedTuple):
     input_gain: float
 
 
-class Trace(NamedTuple):
+@dataclass(frozen=True, eq=False, repr=False)
+class Trace:
     """What the circuit did with one input, in seconds and volts."""
 
     times: Floats
@@ -43,6 +46,10 @@ class Trace(NamedTuple):
     pulse_rows: Ints
     spike_times: Floats
     spike_columns: Ints
+
+    def __repr__(self) -> str:
+        pulses, spikes = len(self.pulse_rows), len(self.spike_times)
+        return f"<Trace: {counted(pulses, 'pulse')}, {counted(spikes, 'spike')}>"
 
 
 class Capacitors(Hardware):
@@ -70,11 +77,11 @@ class Capacitors(Hardware):
         return duration
 
     def rewrite(self, columns: Ints, atoms: Floats) -> None:
-        self.array.program(atoms.T, columns)
+        self.array.program(atoms.T, columns=columns)
         self.decoder.matrix[columns] = atoms
         if self.array.faults.wire_resistance:  # Shared wires make every column feel the change.
             columns = np.arange(len(self._totals))
-        cells = self.array.effective_weights(columns).T * self.array.device.g_max
+        cells = self.array.effective_weights(columns=columns).T * self.array.device.g_max
         self._conductances.T[columns], self._totals[columns] = cells, cells.sum(axis=1)
 
     def each_code(self, samples: Floats, keys: Ints) -> Iterator[Floats]:
@@ -134,7 +141,7 @@ class Capacitors(Hardware):
     def _columns(self, key: int) -> tuple[Floats, Floats, Floats]:
         if not self.array.faults.read_noise:
             return self._conductances, self._totals, self._thresholds
-        noisy = np.ascontiguousarray(self.array.effective_conductances(key))
+        noisy = np.ascontiguousarray(self.array.effective_conductances(read=key))
         return noisy, noisy.sum(axis=0), self._thresholds
 
     def _parts(self, duration: float) -> tuple[float, ...]:

@@ -31,10 +31,10 @@ class Competition(Hardware):
         self._gram = self._overlaps.multiply(held.T)
 
     def rewrite(self, columns: Ints, atoms: Floats) -> None:
-        self.array.program(atoms.T, columns)
+        self.array.program(atoms.T, columns=columns)
         if self.array.faults.wire_resistance:  # Shared wires make every column feel the change.
             columns = np.arange(len(self._gram))
-        held = self.array.effective_weights(columns).T
+        held = self.array.effective_weights(columns=columns).T
         self.decoder.matrix[columns] = self._overlaps.matrix.T[columns] = held
         self._gram[columns] = self._gram.T[columns] = self._overlaps.multiply(held)
 
@@ -43,7 +43,7 @@ class Competition(Hardware):
             yield self.codes(samples[index : index + 1], keys[index : index + 1])[0]
 
     def codes(self, samples: Floats, keys: Ints) -> Floats:
-        return self._compete(self.array.dot(samples, keys) - self.threshold)
+        return self._compete(self.array.dot(samples, read=keys) - self.threshold)
 
     def power(self, samples: Floats, keys: Ints) -> Floats:
         return self.array.power(self.array.voltages(samples))

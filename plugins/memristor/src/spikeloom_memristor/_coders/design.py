@@ -1,13 +1,14 @@
 """Sizes the SSLCA's columns: from capacitance to firing threshold and back."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Self
 
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
 from spikeloom.arguments import (
+    flag,
     real_numbers,
 )
 from spikeloom_memristor._arrays.devices import DEFAULT_DEVICE, Device, checked_voltage, find_device
@@ -32,6 +33,7 @@ class ColumnDesign:
     """Q2 for an atom that resembles the input: the mean current into the column at 0 V."""
     untrained_current: float
     """Q2 for an atom that has nothing to do with the input."""
+    _: KW_ONLY
     fire_time: float = 1e-9
     """How long a trained column should take to fire."""
 
@@ -60,10 +62,11 @@ class ColumnDesign:
         if values.ndim != 2 or not values.size:
             raise sl.InputError(f"samples must have shape (samples, inputs), not {values.shape}.")
         found = find_device(device)
-        moments = Moments().including(values, 1, found.g_min / found.g_max if floored else 0)
+        floor = found.g_min / found.g_max if flag(floored, "floored") else 0
+        moments = Moments().including(values, 1, floor)
         volts = checked_voltage(found, read_voltage)
         currents = column_means(moments, values.shape[1], found, volts, spike_density, match)
-        return cls(*currents, fire_time)
+        return cls(*currents, fire_time=fire_time)
 
     @property
     def limit(self) -> float:

@@ -200,7 +200,7 @@ class SparseCoder(
             f"Coding {len(samples):,} samples",
             "Pass fewer at a time.",
         )
-        with self._progress("coded", len(samples)) as report:
+        with self._progress("sample", len(samples)) as report:
             for batch in batches(samples, self._scale):
                 results.append(compute(batch, keys_of(batch)))
                 report(done := done + len(batch))
@@ -278,7 +278,7 @@ class SparseCoder(
         dictionary, hardware = self._dictionary, self._hardware
         first = written = dictionary.samples_seen
         self._silent = 0
-        with self._progress("learned", total) as report:
+        with self._progress("training sample", total) as report:
             for batch in (
                 each for order in orders for each in batches(samples, self._scale, order)
             ):

@@ -90,6 +90,7 @@ class SSLCA(SparseCoder):
 
     def trace(self, sample: ArrayLike, times: ArrayLike | None = None) -> Trace:
         """Return the pulses and spikes behind one sample's code, and the voltages at `times`."""
+        real_numbers(sample, "sample")  # It keeps its own precision, in which its range is checked.
         (scaled,) = batches(self._checked(np.reshape(sample, (1, -1))), self._scale)
         duration = self._hardware.duration
         if times is None:
@@ -107,7 +108,7 @@ class SSLCA(SparseCoder):
         density, inhibition = self._density(), self._inhibition()
         volts = array.read_voltage
         means = column_means(moments, atoms.shape[1], array.device, volts, density, self.match)
-        design = ColumnDesign(*means, self.fire_time)
+        design = ColumnDesign(*means, fire_time=self.fire_time)
         rows_high = atoms.shape[1] * moments.magnitude * moments.gain * density
         settings = Settings(
             *self._column(design, volts),

@@ -35,6 +35,7 @@ class Stored(NamedTuple):
 
 
 def write(path: str | os.PathLike[str], kind: str, stored: Stored) -> None:
+    _require_path(path)
     arrays, names = vars(stored.dictionary).copy(), stored.feature_names
     header = {
         "format": _FORMAT,
@@ -52,6 +53,7 @@ def write(path: str | os.PathLike[str], kind: str, stored: Stored) -> None:
 @contextmanager
 def reading(path: str | os.PathLike[str], kind: str) -> Iterator[Stored]:
     """Yield what is stored. A value that the block then refuses is blamed on the file too."""
+    _require_path(path)
     try:
         with Path(path).open("rb") as file:
             arrays = checked_archive(file)
@@ -70,6 +72,11 @@ def reading(path: str | os.PathLike[str], kind: str) -> Iterator[Stored]:
         raise sl.FileError(
             f"{path} is damaged, or is not a saved {kind}. Save the coder again."
         ) from error
+
+
+def _require_path(path: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise sl.InputError(f"A coder's file is given by its path, not as {path!r:.40}.")
 
 
 def _stored(header: Mapping[str, Any], arrays: Mapping[str, Any]) -> Stored:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spikeloom.display import counted, with_prefix
 from spikeloom_memristor._arrays.quantities import Floats, quantity
 from spikeloom_memristor._coders.samples import batches
 
@@ -33,6 +34,11 @@ class FrameStream:
         self.energy = 0.0
         """An estimate of the joules that the crossbar has taken for them."""
         self._state = hardware.rest()
+
+    def __repr__(self) -> str:
+        return (
+            f"<FrameStream: {counted(self.frames, 'frame')} of {with_prefix(self.frame_time, 's')}>"
+        )
 
     @property
     def potentials(self) -> Floats:

@@ -121,9 +121,11 @@ def _idx(folder: Path, name: str) -> NDArray[np.uint8]:
             f"{folder} has no {name}.gz. Name a folder with MNIST's four files, an .npz file, "
             "or the photographs themselves."
         )
-    data = path.read_bytes()
-    data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    if len(data) < 4 or not data.startswith(b"\0\0\x08"):
-        raise ValueError("not an idx file of bytes")
-    shape = np.frombuffer(data, ">u4", data[3], 4)
-    return np.frombuffer(data, np.uint8, offset=4 + shape.nbytes).reshape(shape.tolist())
+    with path.open("rb") as stored:
+        packed = stored.peek(2).startswith(b"\x1f\x8b")
+        file = gzip.GzipFile(fileobj=stored) if packed else stored
+        if len(head := file.read(4)) < 4 or not head.startswith(b"\0\0\x08"):
+            raise ValueError("not an idx file of bytes")
+        shape = np.frombuffer(file.read(4 * head[3]), ">u4", head[3]).tolist()
+        sl.require_memory(2 * math.prod(shape), f"Reading {path}", "Check the file, or split it.")
+        return np.frombuffer(file.read(math.prod(shape) + 1), np.uint8).reshape(shape)

@@ -36,7 +36,7 @@ def run(study: Study) -> None:
         axes.set_xticks(places, shown)
         axes.set(xlabel=label)
     panels[0].set(ylabel="NRMSE", ylim=(0, None))
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
     print_table(["fault", "value", "coder", *(f"{each}_nrmse" for each in _STYLES)], rows)
     study.save(figure, "faults.png")
 

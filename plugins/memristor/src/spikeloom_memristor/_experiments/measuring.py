@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
 import spikeloom as sl
+from spikeloom.arguments import one_of
 from spikeloom_memristor._arrays.quantities import Floats
 from spikeloom_memristor._coders.estimator import SparseCoder
 from spikeloom_memristor._coders.lca import LCA, SLCA
@@ -21,10 +22,9 @@ _KINDS = {"lca": LCA, "slca": SLCA, "sslca": SSLCA, "inhibited": SSLCA}
 
 
 def new_coder(name: str, atoms: int, seed: int, **parameters: Any) -> SparseCoder:
-    if not isinstance(name, str) or name.lower() not in _KINDS:
-        raise sl.unknown_name("coder", str(name), _KINDS)
-    coder: SparseCoder = _KINDS[name.lower()](atoms, random_state=seed, verbose=True)
-    if name.lower() == "inhibited":
+    name = one_of(name.lower() if isinstance(name, str) else name, "coder", _KINDS)
+    coder: SparseCoder = _KINDS[name](atoms, random_state=seed, verbose=True)
+    if name == "inhibited":
         coder.set_params(inhibition=True)
     coder.set_params(**parameters)
     return coder

@@ -7,9 +7,11 @@ import numpy as np
 from PIL import Image, ImageOps
 
 import spikeloom as sl
+from spikeloom.arguments import one_of
 from spikeloom.files import replacing
 from spikeloom_memristor._arrays.quantities import Floats
 
+_BYTES_TO_READ = 24
 _BYTES_A_PIXEL = 150  # The picture, its patches and their rebuilt copies, in float64.
 _FORMATS = {"png": "PNG", "jpg": "JPEG", "jpeg": "JPEG", "tif": "TIFF", "tiff": "TIFF"}
 _FORMATS |= {"bmp": "BMP", "webp": "WEBP"}
@@ -26,7 +28,7 @@ def read_photograph(path: Path, square: int | None = None) -> Floats:
         with warnings.catch_warnings():
             warnings.simplefilter("error", Image.DecompressionBombWarning)
             with Image.open(path, formats=_READ) as stored:
-                size = stored.width * stored.height * _BYTES_A_PIXEL
+                size = stored.width * stored.height * (_BYTES_TO_READ if square else _BYTES_A_PIXEL)
                 sl.require_memory(size, f"Coding {path}", "Scale the picture down.")
                 image = _in_rgb(ImageOps.exif_transpose(stored), path)
     except (Image.DecompressionBombError, Image.DecompressionBombWarning) as error:
@@ -55,10 +57,7 @@ def _in_rgb(image: Image.Image, path: Path) -> Image.Image:
 
 
 def photograph_format(path: Path) -> str:
-    suffix = path.suffix[1:].lower()
-    if suffix not in _FORMATS:
-        raise sl.unknown_name("picture format", suffix, _FORMATS)
-    return _FORMATS[suffix]
+    return _FORMATS[one_of(path.suffix[1:].lower(), "picture format", _FORMATS)]
 
 
 def write_photograph(path: Path, pixels: Floats) -> None:

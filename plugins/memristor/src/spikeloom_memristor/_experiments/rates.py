@@ -38,7 +38,7 @@ def run(study: Study) -> None:
             rows.append([name, title, np.mean(errors, axis=0)[-1]])
         axes.set(xscale="log", xlabel="training samples", title=TITLES[name])
     panels[0, 0].set(ylabel="NRMSE")
-    panels[0, 0].legend(title="learning rate")
+    panels[0, 0].legend(title="learning rate", frameon=False)
     print_table(["coder", "learning_rate", "nrmse"], rows)
     study.save(figure, "rates.png")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import spikeloom as sl
+from spikeloom.files import require_writable
 from spikeloom.plots import new_figure, picture_format, save_figure
 from spikeloom_memristor._experiments import photographs
 from spikeloom_memristor._experiments.drawing import TITLES, show_atoms, show_picture
@@ -51,6 +52,5 @@ def _check_outputs(source: Path, output: Path, sheet: Path | None) -> None:
     for path in filter(None, (output, sheet)):
         if path.resolve() in taken:
             raise sl.InputError(f"{path} is named twice, and would be overwritten. Choose another.")
-        if not path.parent.is_dir():
-            raise sl.FileError(f"Cannot write {path}: there is no folder {path.parent}. Make it.")
+        require_writable(path)
         taken.add(path.resolve())

@@ -4,21 +4,21 @@ import hashlib
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import spikeloom as sl
 from spikeloom.files import replacing, require_writable
 from spikeloom_memristor._experiments.datasets import Samples
 
-_HEADER = {"format": "spikeloom coder run", "version": 1}
+_FORMAT, _VERSION = "spikeloom coder run", 1
 
 
 def fingerprint(samples: Samples, atoms: int) -> str:
     """Return a digest of all that a run depends on, apart from what its label says."""
-    digest = hashlib.sha256(f"{version('spikeloom-memristor')} {atoms}".encode())
+    digest = hashlib.sha256(str(atoms).encode())
     for array in samples:
         if array is not None:
             digest.update(f"{array.dtype}{array.shape}".encode())
@@ -30,6 +30,11 @@ def stored(path: Path) -> Any:
     """Return the result in a file that `computed` wrote, or None if it is absent or changed."""
     with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
         record = json.loads(path.read_bytes())
+        if record["version"] > _VERSION:
+            raise sl.FileError(
+                f"{path} is version {record['version']} of its format, but this reads version "
+                f"{_VERSION}. Upgrade spikeloom-memristor, or choose another --output."
+            )
         if record == _record(record["result"]):
             return record["result"]
     return None
@@ -46,4 +51,4 @@ def computed(path: Path, work: Callable[[], Any]) -> Any:
 
 def _record(result: Any) -> dict[str, Any]:
     checksum = hashlib.sha256(json.dumps(result).encode()).hexdigest()
-    return {**_HEADER, "sha256": checksum, "result": result}
+    return {"format": _FORMAT, "version": _VERSION, "sha256": checksum, "result": result}

@@ -36,6 +36,8 @@ class Study:
         return runs.computed(path, work)
 
     def save(self, figure: Figure, name: str) -> None:
+        for axes in figure.axes:  # As in the SDK's own pictures.
+            axes.spines[["top", "right"]].set_visible(False)
         save_figure(figure, self.folder / name)
         progress(f"Drew {self.folder / name}")
 

@@ -122,7 +122,7 @@ def _draw_curves(study: Study, outcomes: _Outcomes, stops: list[int]) -> None:
             values = [[getattr(point, field) for point in each.curve] for each in runs]
             plot_seeds(axes, stops, values, TITLES[name], COLOURS[name])
         axes.set(xscale="log", xlabel="training samples", ylabel=label, ylim=(0, None))
-    panels[0].legend()
+    panels[0].legend(frameon=False)
     study.save(figure, "training.png")
 
 
@@ -148,5 +148,5 @@ def _draw_power(study: Study, outcomes: _Outcomes) -> None:
         lines.plot(weights, score, label=title, color=colour)
     against = "1 / accuracy" if labelled else "NRMSE"
     lines.set(xlabel=f"weight of power against {against}", ylabel="score (lower is better)")
-    lines.legend()
+    lines.legend(frameon=False)
     study.save(figure, "power.png")

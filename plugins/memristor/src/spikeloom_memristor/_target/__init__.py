@@ -4,8 +4,3 @@ A circuit's weights are counted in steps of a grid (`grids`), given places on ti
 and converters (`converters`), and written to cells (`tiles`). The kernel then pulses rows, adds up
 column currents and converts them, for the neurons of the periphery (`backend`, `guests`).
 """
-
-import spikeloom as sl
-from spikeloom_memristor._target.target import Memristor
-
-TARGETS: list[type[sl.Target]] = [Memristor]

@@ -1,6 +1,6 @@
 """What is programmed into the cores."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Self
 
 import numpy as np
@@ -62,6 +62,7 @@ class Chip:
     axon_types: NDArray[np.uint8]
     crossbar: NDArray[np.uint8]
     neurons: Array
+    _: KW_ONLY
     inclusive: bool = False
 
     @classmethod

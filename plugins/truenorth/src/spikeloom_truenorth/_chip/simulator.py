@@ -17,6 +17,12 @@ from spikeloom_truenorth._chip.limits import MAX_POTENTIAL, MIN_POTENTIAL, SIDE
 from spikeloom_truenorth._chip.validator import name_core, validate
 
 
+def checked_progress(progress: Callable[[int], None] | None) -> Callable[[int], None] | None:
+    if progress is not None and not callable(progress):
+        raise sl.InputError(f"progress must be a function or None, not {progress!r:.40}.")
+    return progress
+
+
 class Simulator:
     """Runs a copy of `chip`. Neurons and axons are numbered `256 * core + place`.
 
@@ -73,7 +79,7 @@ class Simulator:
     ) -> sl.Spikes:
         """Run `ticks` more ticks, in which `packets=(at_ticks, on_axons)` make axons active."""
         with self._alone():
-            return self._run(ticks, packets, progress)
+            return self._run(ticks, packets, checked_progress(progress))
 
     def __repr__(self) -> str:
         return f"<Simulator of {counted(len(self._chip), 'core')} at tick {self.tick}>"

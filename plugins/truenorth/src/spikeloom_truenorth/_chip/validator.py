@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import spikeloom as sl
+from spikeloom.arguments import flag
 from spikeloom_truenorth._arrays import Array, Bools
 from spikeloom_truenorth._chip import limits
 from spikeloom_truenorth._chip.description import NEURON, Chip
@@ -33,6 +34,7 @@ def validate(chip: Chip, *, any_reset: bool = False) -> None:
     One source says that a reset is stored as ±(2^k - 1). `any_reset` allows the others too.
     """
     _check_shapes(chip)
+    any_reset = flag(any_reset, "any_reset")
     faults = list(_core_faults(chip)) or list(_neuron_faults(chip, any_reset))
     if faults:
         raise sl.InputError(" ".join(faults[:_FAULTS_SHOWN]))

@@ -79,7 +79,8 @@ def _checked(parts: Mapping[str, Corelet]) -> dict[str, Corelet]:
 
 
 def _taken(free: dict[Connector, Ints], connector: Connector, side: str) -> Ints:
-    if connector not in free:
+    named = isinstance(connector, tuple) and all(isinstance(each, str) for each in connector)
+    if not named or connector not in free:
         raise sl.unknown_name(f"free {side} connector", connector, free)
     return free.pop(connector)
 

@@ -1,15 +1,15 @@
 """Runs the passes, and keeps what each of them made."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 import spikeloom as sl
-from spikeloom.display import counted
-from spikeloom_truenorth._arrays import Array, Ints, totals
+from spikeloom.display import counted, html_table
+from spikeloom_truenorth._arrays import Array, Ints, grouped, totals
 from spikeloom_truenorth._chip.description import Chip
 from spikeloom_truenorth._chip.image import Image
 from spikeloom_truenorth._chip.limits import GRID, MAX_POTENTIAL, MIN_POTENTIAL, SIDE
@@ -19,6 +19,8 @@ from spikeloom_truenorth._compiler.flattening import Flat, flatten
 from spikeloom_truenorth._compiler.network import LEAD_IN, Role
 from spikeloom_truenorth._compiler.placement import Seats, place, seat
 from spikeloom_truenorth._compiler.shadow import Options, Pins, Shadow, shadow_of
+
+CORELET_COLUMNS = ("corelet", "verdict", "neurons", "axons", "cores")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,10 @@ class Compilation:
     def __repr__(self) -> str:
         size = f"{counted(self._seats.cores, 'core')}, {counted(self.shadow.frame, 'chip tick')}"
         return f"<Compilation: {self.fit.verdict}, {size} a tick>"
+
+    def _repr_html_(self) -> str:
+        rows = [[str(cell) for cell in row] for row in self._corelet_rows()]
+        return html_table(repr(self)[1:-1], [CORELET_COLUMNS, *rows], self.fit.reasons)
 
     @cached_property
     def corelets(self) -> Mapping[str, Corelet]:
@@ -82,6 +88,16 @@ class Compilation:
             helper_leads=network.notes["early"][network.helper].astype(np.int64),
             longest_delays=shadow._longest_delays,
         )
+
+    def _corelet_rows(self) -> Iterator[tuple[object, ...]]:
+        blocks, names = self._flat.blocks, self.shadow._bricks
+        owner = blocks.corelet.repeat(blocks.neuron_counts)
+        neurons = np.bincount(owner)
+        axons = totals(blocks.corelet, blocks.axon_counts, len(names))
+        cores = np.bincount(owner[grouped(owner, self._seats.neurons // SIDE)[1]])
+        for each in np.flatnonzero(neurons):
+            verdict = self.verdicts.get(names[each], "exact")
+            yield names[each], verdict, neurons[each], axons[each], cores[each]
 
     def _by_seat(self, values: Array) -> Array:
         seated = np.full((self._seats.cores, SIDE), -1, values.dtype)

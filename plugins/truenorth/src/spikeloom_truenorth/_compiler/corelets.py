@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-import spikeloom as sl
+from spikeloom.arguments import one_of
 from spikeloom.display import counted
 from spikeloom_truenorth._arrays import Bools, Ints
 from spikeloom_truenorth._chip.description import Chip
+from spikeloom_truenorth._compiler.findings import listed
 from spikeloom_truenorth._compiler.flattening import NOWHERE, Blocks
 from spikeloom_truenorth._compiler.placement import place, seat
 
@@ -31,7 +32,7 @@ class Corelet:
     """The chip ticks to each of the circuit's, for which its delays are set."""
 
     def __repr__(self) -> str:
-        connectors = f"from {list(self.inputs)}, to {list(self.outputs)}"
+        connectors = f"from [{listed(list(self.inputs))}], to [{listed(list(self.outputs))}]"
         return f"<Corelet {self.name!r}: {counted(len(self.chip), 'core')}, {connectors}>"
 
 
@@ -49,11 +50,10 @@ class Corelets(Mapping[str, Corelet]):
         return len(self._numbers)
 
     def __repr__(self) -> str:
-        return f"<Corelets: {', '.join(map(repr, self))}>"
+        return f"<Corelets: {listed(list(self))}>"
 
     def __getitem__(self, name: str) -> Corelet:
-        if name not in self._numbers:
-            raise sl.unknown_name("corelet", name, self)
+        one_of(name, "corelet", self._numbers)
         whole, own, host = self._blocks, self._numbers[name], len(self._names) - 1
         of_axon = np.repeat(whole.corelet, whole.axon_counts)
         of_neuron = np.repeat(whole.corelet, whole.neuron_counts)

@@ -56,7 +56,7 @@ class Findings:
         """`condition` says for how long the exact bricks stay so."""
         refusals, changes = self._reasons["unsupported"], self._reasons["approximate"]
         exact = [name for name, verdict in self.verdicts().items() if verdict == "exact"]
-        subject = "The circuit" if exact == [UNNAMED] else _listed(exact)
+        subject = "The circuit" if exact == [UNNAMED] else listed(exact)
         kept = [f"{subject}: exact{condition}."] if exact else []
         verdict: Verdict = "unsupported" if refusals else "approximate" if changes else "exact"
         return sl.Fit(verdict, [*refusals, *changes, *kept])
@@ -73,9 +73,9 @@ class Findings:
             told = text if isinstance(text, str) else text(own)
             self._reasons[verdict].append(f"{first[0].upper()}{first[1:]}{more}: {told}")
         if others := [self.bricks[brick] for brick in bricks[_BRICKS_TOLD:]]:
-            self._reasons[verdict].append(f"Likewise in {_listed(others)}.")
+            self._reasons[verdict].append(f"Likewise in {listed(others)}.")
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_LISTED:,} more" if len(names) > _NAMES_LISTED else ""
     return ", ".join(map(repr, names[:_NAMES_LISTED])) + more

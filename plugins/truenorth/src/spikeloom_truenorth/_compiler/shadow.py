@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
+from spikeloom.arguments import whole_numbers
 from spikeloom.display import counted
 from spikeloom_truenorth._arrays import Array, Ints, largest
 from spikeloom_truenorth._chip.description import idle_neurons
@@ -68,7 +69,7 @@ class Shadow:
 
     def chip_tick(self, ticks: ArrayLike) -> Ints:
         """Return the chip's tick for each of the circuit's."""
-        return np.asarray((np.asarray(ticks) + LEAD_IN) * self.frame)
+        return np.asarray((whole_numbers(ticks, "ticks").astype(np.int64) + LEAD_IN) * self.frame)
 
     @property
     def roles(self) -> Array:

@@ -3,11 +3,9 @@
 import gzip
 import json
 import os
-import tempfile
 import zlib
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NoReturn, Self, TypeAlias
 
 import spikeloom as sl
@@ -83,9 +81,12 @@ def shown(value: Any) -> str:
 
 def read_json(path: FilePath) -> Node:
     """Read a JSON file, which is packed if its name ends in .gz."""
-    name = os.fspath(path)
+    if not isinstance(path, str | os.PathLike):
+        raise sl.InputError(f"RANC's files are given by their paths, not as {path!r:.40}.")
+    name = os.fsdecode(path)
     text = _unpacked(name) if name.lower().endswith(".gz") else read_text(name)
-    sl.require_memory(8 * len(text), f"Reading {name}")
+    containers = text.count("[") + text.count("{")
+    sl.require_memory(6 * len(text) + 100 * containers, f"Reading {name}")
 
     def unambiguous(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
@@ -103,17 +104,17 @@ def read_json(path: FilePath) -> Node:
 
 
 def _unpacked(name: str) -> str:
+    """Its size is found first, so that a file past the limit takes no memory."""
     try:
         with gzip.open(name) as file:
-            data = file.read(_MAX_UNPACKED + 1)
-    except (OSError, EOFError, zlib.error) as error:
+            if (size := file.seek(_MAX_UNPACKED + 1)) > _MAX_UNPACKED:
+                raise sl.CapacityError(
+                    f"{name} unpacks to more than 1 GiB, the limit for a text file. Split it."
+                )
+            sl.require_memory(7 * size, f"Reading {name}")
+            file.seek(0)
+            data = file.read()
+    except (OSError, EOFError, ValueError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise sl.FileError(f"{name} cannot be unpacked: {reason}. Check the file.") from None
-    if len(data) > _MAX_UNPACKED:
-        raise sl.CapacityError(f"{name} unpacks to more than 1 GiB, the limit for a text file.")
-    with tempfile.TemporaryDirectory() as folder:
-        (plain := Path(folder, "unpacked")).write_bytes(data)
-        try:
-            return read_text(plain)
-        except sl.FileError as error:
-            raise sl.FileError(str(error).replace(str(plain), name)) from None
+    return data.decode(json.detect_encoding(data), "replace")  # Only keys and numbers are used.

@@ -7,6 +7,7 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number
+from spikeloom.display import counted
 from spikeloom_truenorth._chip.description import Chip
 from spikeloom_truenorth._chip.engine import MAX_TICK
 from spikeloom_truenorth._chip.simulator import Simulator
@@ -22,6 +23,10 @@ class RancNetwork:
     chip: Chip
     packets: sl.Spikes
     columns: int
+
+    def __repr__(self) -> str:
+        sizes = {"core": len(self.chip), "packet": len(self.packets.ticks), "column": self.columns}
+        return f"<RancNetwork: {', '.join(counted(n, noun) for noun, n in sizes.items())}>"
 
     def lines(self, ticks: int, *, progress: Callable[[int], None] | None = None) -> Iterator[str]:
         """Run from tick 0, and yield RANC's output in pieces of whole lines.

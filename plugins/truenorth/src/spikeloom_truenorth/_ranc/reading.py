@@ -1,5 +1,6 @@
 """Reads RANC's input and configuration, and holds them to TrueNorth's limits."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import spikeloom as sl
 from spikeloom_truenorth._arrays import Array
 from spikeloom_truenorth._chip import limits
 from spikeloom_truenorth._chip.description import Chip
+from spikeloom_truenorth._chip.simulator import checked_progress
 from spikeloom_truenorth._chip.validator import MAX_POSITION, RANGES
 from spikeloom_truenorth._ranc.documents import FilePath, Node, read_json
 from spikeloom_truenorth._ranc.network import MAX_OUTPUTS, RancNetwork
@@ -30,8 +32,13 @@ class _Sizes(NamedTuple):
     slots: int
 
 
-def read_ranc(input_path: FilePath, config_path: FilePath) -> RancNetwork:
-    """Return the network of RANC's two files. A fault names the core, the neuron and the field."""
+def read_ranc(
+    input_path: FilePath, config_path: FilePath, *, progress: Callable[[int], None] | None = None
+) -> RancNetwork:
+    """Return the network of RANC's two files. A fault names the core, the neuron and the field.
+
+    `progress` is called with the number of cores read.
+    """
     config = read_json(config_path)
     if isinstance(config.value, dict) and "cores" in config.value:
         config.refuse("this is an input file. Give the input first, and then the configuration.")
@@ -44,7 +51,7 @@ def read_ranc(input_path: FilePath, config_path: FilePath) -> RancNetwork:
         config.number("max_tick_offset", 2, limits.MAX_DELAY + 1),
     )
     inclusive = bool(config.number("neuron_reset_type", 0, 1))
-    return _Reader(read_json(input_path), sizes).network(inclusive)
+    return _Reader(read_json(input_path), sizes).network(inclusive, checked_progress(progress))
 
 
 class _Reader:
@@ -67,11 +74,13 @@ class _Reader:
             self.numbers[position] = number
             self.cores.append(Node(value, f"{core.place} at {position}"))
 
-    def network(self, inclusive: bool) -> RancNetwork:
+    def network(self, inclusive: bool, progress: Callable[[int], None] | None) -> RancNetwork:
         chip = Chip.empty(list(self.numbers) or [self.bus])
         chip.inclusive = inclusive
         for position, number in self.numbers.items():
             self._fill_core(chip, number, position)
+            if progress:
+                progress(number + 1)
         packets = self._packets()
         if self.lost:
             more = f", as do {len(self.lost) - 1:,} more" if self.lost[1:] else ""
