@@ -52,7 +52,7 @@ set_target_properties(spikeloom PROPERTIES
   VISIBILITY_INLINES_HIDDEN ON
   POSITION_INDEPENDENT_CODE ON
   VERSION ${PROJECT_VERSION}
-  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  SOVERSION 0) # It never changes, since no release breaks a program linked with an earlier one.
 set_source_files_properties(src/running/engine.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # A project in C alone links with the C compiler, which leaves out the C++ runtime.
@@ -66,7 +66,7 @@ endif()
 
 if(SPIKELOOM_INSTALL)
   set(package ${CMAKE_INSTALL_LIBDIR}/cmake/spikeloom)
-  write_basic_package_version_file(spikeloom-config-version.cmake COMPATIBILITY SameMinorVersion)
+  write_basic_package_version_file(spikeloom-config-version.cmake COMPATIBILITY AnyNewerVersion)
   install(TARGETS spikeloom EXPORT spikeloom-targets)
   install(EXPORT spikeloom-targets NAMESPACE spikeloom:: DESTINATION ${package})
   install(DIRECTORY include/ TYPE INCLUDE)

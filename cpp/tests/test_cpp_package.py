@@ -63,6 +63,22 @@ def test_each_header_serves_its_language(consumers, name):
     assert (done.returncode, done.stdout, done.stderr) == (0, "passed\n", "")
 
 
+def test_every_name_in_the_headers_is_among_the_promises():
+    """`consumers` compiles promised.cpp, which fails if one of them changes."""
+    c, cpp = ((ROOT / f"cpp/include/spikeloom.{end}").read_text() for end in ("h", "hpp"))
+    names = {*re.findall(r"(?i)\bspikeloom_\w+", c)} - {"SPIKELOOM_H"}
+    public = re.sub(r"(?s)namespace detail \{.*?// namespace detail|private:.*?\n\};", "", cpp)
+    names |= {*re.findall(r"(?m)^(?:class|struct|using) (\w+)", public)}
+    names |= {*re.findall(r"(?m)^(?:    )?\w[\w:<> ]* (\w+)\(.*[{,}]$", public)}
+    promised = re.findall(r"\w+", (ROOT / "cpp/tests/consumers/promised.cpp").read_text())
+    assert {"spikeloom_run", "Options", "from_bytes", "scalar", "run"} <= names
+    assert names - set(promised) == set()
+
+
+def test_the_shared_library_keeps_its_name(prefix):
+    assert (prefix / "lib/libspikeloom.so.0").exists()
+
+
 def test_it_can_be_a_subdirectory_and_leaves_its_parent_alone(program, tmp_path):
     """This stops short of compiling the library a second time."""
     program("cmake")

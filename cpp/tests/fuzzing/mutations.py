@@ -22,6 +22,8 @@ _OTHERS = [
     *MODELS,
     *(coding.name for coding in CODINGS),
 ]
+_SIZES = [0, 0, 1, 2, 7, 63, 64, 65, 255, 257, 1025]
+_KINDS = ["array", "array", "ports", "ports", "size", "size", "layout", "header", "text"]
 
 
 def mutants(count, *, seed):
@@ -36,15 +38,21 @@ def mutants(count, *, seed):
 
 
 def _mutant(rng, forged):
-    kind = rng.choice(["array", "array", "ports", "ports", "ports", "header", "text"])
-    for _ in range(rng.randint(1, 3) if kind == "array" else 0):
+    kinds = rng.choices(_KINDS, k=rng.choice([1, 1, 1, 2, 3]))
+    if "size" in kinds:
+        _resize(rng, forged)
+    for _ in range(kinds.count("array") * rng.randint(1, 3)):
         _change_array(rng, forged)
+    for _ in range(kinds.count("layout")):
+        _change_layout(rng, forged)
     header, data = forged.parts()
     ports = header["fields"][rng.choice(["inputs", "outputs"])]
-    for _ in range(rng.randint(1, 2) if kind in ("ports", "header") else 0):
-        _change_json(rng, ports if kind == "ports" and ports else header)
+    for _ in range(kinds.count("ports") * rng.randint(1, 2)):
+        _change_json(rng, ports or header)
+    for _ in range(kinds.count("header") * rng.randint(1, 2)):
+        _change_json(rng, header)
     text = bytearray(json.dumps(header).encode())
-    if kind == "text":
+    if "text" in kinds:
         at = rng.randrange(len(text))
         letters = rng.choices(b'{}[]",:\\u-+.e09 \0\xff', k=rng.randrange(4))
         text[at : at + rng.choice([0, 1, 1, 9, len(text)])] = letters
@@ -63,6 +71,40 @@ def _change_array(rng, forged):
         forged.constant(name, value, len(values))
     elif len(values):
         values[rng.randrange(len(values))] = value
+
+
+def _change_layout(rng, forged):
+    """Store an array in another type, as a constant, or with another's values."""
+    name, other = rng.choices(list(forged.arrays), k=2)
+    values = forged.arrays[name]
+    with np.errstate(invalid="ignore"):
+        recast = values.astype(rng.choice(["|u1", "<i4", "<i8", "<f8"]))
+    forged.arrays[name] = rng.choice([recast, np.resize(forged.arrays[other], len(values))])
+    if rng.random() < 0.3:
+        forged.claims[name] = {"rows": len(values), "constant": True}
+        forged.arrays[name] = np.resize(forged.arrays[name], 1)
+
+
+def _resize(rng, forged):
+    """Change a port's or the circuit's size with all that must agree, which chance never would."""
+    size, side = rng.choice(_SIZES), rng.choice(["inputs", "outputs"])
+    if forged.fields[side] and rng.random() < 0.6:
+        name, port = rng.choice(list(forged.fields[side].items()))
+        if shape := port["settings"].get("shape"):
+            lines = len(forged.arrays[f"{side}/{name}"]) // math.prod(shape) * size
+            port["settings"]["shape"] = [size]
+            forged.arrays[f"{side}/{name}"] = np.resize(forged.arrays[f"{side}/{name}"], lines)
+        return
+    count, synapses = forged.fields["neurons"] + size, rng.choice(_SIZES)
+    forged.fields.update(neurons=count, synapses=synapses)
+    for name, values in forged.arrays.items():
+        if name in ("model", "brick") or name.startswith("parameter/"):
+            forged.arrays[name] = np.resize(values, count)
+        elif name in ("pre", "weight", "delay", "rule"):
+            forged.arrays[name] = np.resize(values, synapses)
+    posts = sorted(rng.choices(range(count)[-rng.choice([1, 3, count]) :], k=synapses))
+    forged.arrays["first_synapse"] = np.searchsorted(posts, np.arange(count + 1))
+    forged.arrays["row"] = np.arange(synapses)
 
 
 def _places(node):

@@ -18,8 +18,7 @@ _FLAGS = "-g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
 
 
 def fuzz(folder, files, seed):
-    # The portable engine is a third of the code to compile, and the loader is the same.
-    library_flags = f"-DCMAKE_CXX_FLAGS=-Og {_FLAGS} -D_GLIBCXX_ASSERTIONS -DSL_PORTABLE"
+    library_flags = f"-DCMAKE_CXX_FLAGS=-Og {_FLAGS} -D_GLIBCXX_ASSERTIONS"
     flags = *QUICK_BUILD, library_flags, f"-DCMAKE_C_FLAGS={_FLAGS}"
     cmake("-S", Path(__file__).parent, "-B", folder, *flags)
     cmake("--build", folder)

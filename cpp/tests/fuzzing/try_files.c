@@ -32,12 +32,24 @@ static int run_on(spikeloom_machine *machine, double value) {
 }
 
 static void try_machine(spikeloom_machine *machine) {
-    const spikeloom_spike forced[] = {{0, 0}, {1, (int64_t)spikeloom_neuron_count(machine) - 1}};
+    const size_t count = spikeloom_neuron_count(machine);
+    const int64_t last = (int64_t)count - 1;
+    const spikeloom_spike forced[] = {{0, 0}, {1, last}, {25, last}};
+    const spikeloom_current currents[] = {{2, last, 1e300}, {3, 0, -0.5}};
+    double *potentials = malloc(count * sizeof *potentials);
     spikeloom_result *result;
     spikeloom_on_progress(machine, stop, NULL);
-    printf(" %d", spikeloom_simulate(machine, 20, forced, 2, NULL, 0, &result));
+    printf(" %d", spikeloom_simulate(machine, 20, forced, 3, NULL, 0, &result));
     spikeloom_free_result(result);
-    for (int value = -1; value < 2; value++) printf(" %d", run_on(machine, value));
+    spikeloom_potentials(machine, potentials, count);
+    free(potentials);
+    spikeloom_record(machine, &last, 1);
+    spikeloom_simulate(machine, 310, NULL, 0, NULL, 0, &result);
+    spikeloom_free_result(result);
+    spikeloom_reset(machine);
+    spikeloom_simulate(machine, 5, NULL, 0, currents, 2, &result);
+    spikeloom_free_result(result);
+    for (int value = -1; value < 3; value++) printf(" %d", run_on(machine, value < 2 ? value : 0.5));
 }
 
 int main(void) {
