@@ -1,9 +1,10 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import spikeloom as sl
-from plugins.exchange.tests.specimens import TWO_LAYERS_INPUT, two_layers
+from plugins.exchange.tests.specimens import TWO_LAYERS_INPUT, spikes_of, two_layers
 
 STORED = Path(__file__).parent / "data"
 
@@ -11,6 +12,36 @@ STORED = Path(__file__).parent / "data"
 @pytest.mark.parametrize("suffix", ["nir", "onnx", "graphml", "json"])
 def test_files_of_version_1_still_load(suffix):
     assert sl.run(sl.load(STORED / f"circuit-v1.{suffix}"), {"x": TWO_LAYERS_INPUT})["y"] == 3
+
+
+def test_a_stored_graph_for_fugu_still_loads():
+    circuit = sl.load(STORED / "circuit-v1.fugu.json")
+    forced = np.nonzero(TWO_LAYERS_INPUT)
+    assert spikes_of(circuit, forced) == spikes_of(two_layers(), forced)
+
+
+@pytest.mark.parametrize("suffix", ["nir", "onnx", "graphml", "json"])
+def test_a_newer_version_is_refused(tmp_path, monkeypatch, suffix):
+    with monkeypatch.context() as later:
+        later.setattr("spikeloom_exchange._stored.VERSION", 2)
+        sl.save(two_layers(), path := tmp_path / f"a.{suffix}")
+    with pytest.raises(sl.FileError, match="version 2, but this reads up to version 1"):
+        sl.load(path)
+
+
+def test_a_full_disk_is_an_error_and_leaves_no_file(python, tmp_path):
+    script = """
+import resource, sys, spikeloom as sl
+circuit = sl.load(sys.argv[1])
+resource.setrlimit(resource.RLIMIT_FSIZE, (600, 600))
+for suffix in "nir", "onnx", "graphml", "json", "py":
+    try:
+        sl.save(circuit, "full." + suffix)
+    except sl.FileError as error:
+        print(error)
+"""
+    printed = python(script, STORED / "circuit-v1.json", PYTHONDONTWRITEBYTECODE="1")
+    assert (printed.count("File too large"), list(tmp_path.iterdir())) == (5, [])
 
 
 def test_a_chain_of_conversions_keeps_the_answer_and_says_what_is_lost(command):

@@ -128,3 +128,35 @@ def test_a_scaffolds_input_neurons_ignore_their_parameters_and_edges():
 def test_what_fugu_lacks_is_named():
     with pytest.raises(sl.UnsupportedError, match="which Fugu lacks"):
         to_fugu(everything().frozen())
+
+
+@pytest.mark.parametrize(
+    ("body", "sizes"),
+    [
+        ('<node id="a"/><node id="a"/>', "2 nodes and 0 edges, but only 1 and 0"),
+        ('<node id="a"/></graph><graph><node id="b"/>', "2 nodes and 0 edges, but only 1 and 0"),
+        (
+            '<node id="a"/>' + '<edge id="e" source="a" target="a"/>' * 2,
+            "2 edges, but only 1",
+        ),
+    ],
+)
+def test_graphml_loses_no_node_or_edge_in_silence(tmp_path, body, sizes):
+    head = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="directed">'
+    (path := tmp_path / "a.graphml").write_text(f"{head}{body}</graph></graphml>")
+    with pytest.raises(sl.FileError, match=sizes):
+        sl.load(path)
+
+
+@pytest.mark.parametrize(("name", "item"), [("a.graphml", "<node/>"), ("a.json", "[0,0],")])
+def test_a_graph_too_large_for_memory_is_refused_unparsed(tmp_path, monkeypatch, name, item):
+    monkeypatch.setenv("SPIKELOOM_MEMORY", str(10**8))
+    (tmp_path / name).write_text(item * 300_000)
+    with pytest.raises(sl.CapacityError, match=f"Reading .*{name}"):
+        sl.load(tmp_path / name)
+
+
+def test_a_name_that_is_not_json_is_traced_to_its_node(tmp_path):
+    (path := tmp_path / "a.json").write_text('{"nodes": [{"id": 7, "name_json": ""}], "edges": []}')
+    with pytest.raises(sl.FileError, match="brick_json of 7 is not JSON"):
+        sl.load(path)

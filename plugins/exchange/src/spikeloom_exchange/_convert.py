@@ -7,6 +7,7 @@ from pathlib import Path
 
 import spikeloom as sl
 from spikeloom import cli
+from spikeloom.display import counted
 from spikeloom.files import format_of, require_writable
 
 _SUMMING = ("nir", "onnx", "pynn", "fugu")
@@ -40,7 +41,8 @@ def _convert(arguments: Namespace) -> None:
         str(each.message) for each in caught if issubclass(each.category, sl.SpikeloomWarning)
     ]
     losses += [*_on_reading(circuit, reader.name), *_on_writing(circuit, writer.name)]
-    print(f"{result}: {circuit.neuron_count:,} neurons, {circuit.synapse_count:,} synapses")
+    sizes = counted(circuit.neuron_count, "neuron"), counted(circuit.synapse_count, "synapse")
+    print(f"{result}: {', '.join(sizes)}")
     print("\n".join(f"- {loss}" for loss in dict.fromkeys(losses)) or "Nothing is lost.")
 
 

@@ -42,9 +42,9 @@ def restored_ports(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def require_version(fields: Mapping[str, Any]) -> None:
-    if fields["version"] != VERSION:
+    if (version := whole_number(fields["version"], "Its metadata's version", 1)) > VERSION:
         raise sl.FileError(
-            f"Its spikeloom metadata has version {fields['version']!r}, but this is version "
+            f"Its spikeloom metadata has version {version}, but this reads up to version "
             f"{VERSION}. Upgrade spikeloom-exchange."
         )
 

@@ -50,9 +50,15 @@ def circuit_of(graph: nx.Graph) -> sl.Circuit:
     unknown: set[str] = set()
     for kind, items in (("node", graph.nodes(data=True)), ("edge", graph.edges(data=True))):
         defaults = graph.graph.get(f"{kind}_default", {})
-        for *_, data in items:
+        for *ends, data in items:
             data.update({**defaults, **data})
-            _restore(data, numbers)
+            try:
+                _restore(data, numbers)
+            except (TypeError, ValueError):
+                raise sl.FileError(
+                    f"The name_json or brick_json of {ends[0]!r:.40} is not JSON. Mend it, or give "
+                    "plain text as name or brick."
+                ) from None
             unknown |= data.keys() - numbers
     notes = graph.graph.get(KEY)
     notes = json.loads(notes) if isinstance(notes, str) else notes

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,14 @@ from xml.etree.ElementTree import ParseError, fromstring
 import networkx as nx
 
 import spikeloom as sl
+from spikeloom.display import counted
 from spikeloom.files import read_text
 from spikeloom_exchange._checks import reading
 from spikeloom_exchange._graphs.attributes import circuit_of, plain_graph, with_finite_numbers
 from spikeloom_exchange._graphs.fugu import to_fugu
 from spikeloom_exchange._stored import restored_name, stored_name
+
+_BYTES_A_TAG, _BYTES_AN_ITEM = 500, 1200
 
 
 def save_graphml(circuit: sl.Circuit, path: Path) -> None:
@@ -24,17 +28,24 @@ def save_graphml(circuit: sl.Circuit, path: Path) -> None:
 
 def load_graphml(path: Path) -> sl.Circuit:
     text = read_text(path).lstrip()
+    _require_room(path, 8 * len(text) + _BYTES_A_TAG * text.count("<"))
     with reading(path):
         if "<!ENTITY" in text:
             raise sl.FileError("It defines XML entities, which can grow without end. Remove them.")
         try:
+            nodes, edges = _declared(text)
             graph = nx.parse_graphml(text, force_multigraph=True)
         except (ParseError, nx.NetworkXError) as error:
             raise sl.FileError(f"It is damaged or not GraphML ({error}). Save it again.") from None
-        declared = {node.get("id") for node in fromstring(text).iterfind(".//{*}node")}
         for node in graph:
-            if node not in declared:
+            if node not in nodes:
                 raise sl.FileError(f"An edge names the node {node!r}, which is missing. Add it.")
+        if (nodes.total(), edges) != (len(graph), graph.number_of_edges()):
+            raise sl.FileError(
+                f"It has {counted(nodes.total(), 'node')} and {counted(edges, 'edge')}, but only "
+                f"{len(graph):,} and {graph.number_of_edges():,} make up its first graph. Put all "
+                "in one graph, and give each its own id."
+            )
         if all(re.fullmatch("0|[1-9][0-9]{0,17}", node) for node in graph):
             graph = nx.relabel_nodes(graph, int)
         return circuit_of(graph)
@@ -50,6 +61,7 @@ def save_fugu(circuit: sl.Circuit, path: Path) -> None:
 
 def load_json(path: Path) -> sl.Circuit:
     text = read_text(path)
+    _require_room(path, 10 * len(text) + _BYTES_AN_ITEM * (text.count("{") + text.count("[")))
     with reading(path):
         try:
             data = json.loads(text)
@@ -65,6 +77,17 @@ def load_json(path: Path) -> sl.Circuit:
         if data.get("inputs"):
             sl.warn(f"The input spikes in {path} are no part of a circuit. Give them to the run.")
         return circuit_of(_graph(data, key))
+
+
+def _require_room(path: Path, size: int) -> None:
+    sl.require_memory(size, f"Reading {path}", "Split the graph, or keep it as .loom.")
+
+
+def _declared(text: str) -> tuple[Counter[str | None], int]:
+    """Count the nodes by id, and the edges. NetworkX merges or drops some without a word."""
+    root = fromstring(text)
+    nodes = Counter(node.get("id") for node in root.iterfind(".//{*}node"))
+    return nodes, len(root.findall(".//{*}edge"))
 
 
 def _write(graph: nx.DiGraph, path: Path) -> None:

@@ -10,7 +10,7 @@ import networkx as nx
 import nir
 
 import spikeloom as sl
-from spikeloom.arguments import positive_number
+from spikeloom.arguments import flag, one_of, positive_number
 from spikeloom_exchange._checks import Shape, blaming, checked_shape, reading
 from spikeloom_exchange._layers.lowering import to_circuit
 from spikeloom_exchange._layers.network import Network
@@ -38,7 +38,7 @@ def run_nir(
     `dt` is the step in seconds. `reset` is "v_reset", the default, or "subtract". Spiking nodes
     give 0 and 1, and the others their potentials. `outputs=True` adds the Output nodes.
     """
-    network = _read(path, dt, reset)
+    network, outputs = _read(path, dt, reset), flag(outputs, "outputs")
     tables = checked_inputs(network.inputs, inputs, "steps")
     history, cost = run_network(network, tables, target, seed)
     result = {name: history[name] for name in network.populations}
@@ -57,8 +57,8 @@ def load_nir(path: Path, *, dt: float | None = None, reset: str | None = None) -
 def _read(source: Any, dt: float | None, reset: str | None) -> Network:
     if not isinstance(source, str | os.PathLike | nir.NIRNode):
         raise sl.InputError(f"Expected a NIR file's path or a NIRGraph, not {source!r:.60}.")
-    if reset is not None and reset not in RESETS:
-        raise sl.unknown_name("reset rule", reset, RESETS)
+    if reset is not None:
+        one_of(reset, "reset rule", RESETS)
     step = None if dt is None else positive_number(dt, "dt")
     place = "The NIR graph" if isinstance(source, nir.NIRNode) else os.fspath(source)
     with reading(place):

@@ -1,5 +1,6 @@
 """Writes a circuit as a NIR graph that passes NIR's type checks."""
 
+import io
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +21,7 @@ from spikeloom_exchange._stored import KEY
 
 _NO_LEAK = 2.0**-60  # 1 minus this is 1, so a LIF node can hold neurons that do not leak.
 _NEVER_AGAIN = -1e30
-_COPIES = 4  # NIR copies each array as it writes.
+_COPIES = 5  # NIR copies each array as it writes, and the file is one more.
 
 
 def save_nir(circuit: sl.Circuit, path: Path, *, dt: float = 1e-4) -> None:
@@ -31,7 +32,9 @@ def save_nir(circuit: sl.Circuit, path: Path, *, dt: float = 1e-4) -> None:
     size = sum(m.shape[0] * m.shape[1] for s in writer.signals for m in s.links.values())
     remedy = "Save a large sparse circuit as .loom or .graphml."
     sl.require_memory(8 * _COPIES * size, f"NIR's dense matrices of {size:,} weights", remedy)
-    nir.write(path, writer.graph())
+    # HDF5 crashes the process if the disk fills under it, so it writes to memory.
+    nir.write(content := io.BytesIO(), writer.graph())
+    path.write_bytes(content.getbuffer())
     if subtracting := writer.notes["subtracting"]:
         sl.warn(
             f"NIR cannot state that {subtracting[0]!r} resets by subtraction. The file notes it "

@@ -10,19 +10,31 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number, whole_numbers
+from spikeloom.display import counted
 from spikeloom_exchange._pynn import runtime
 from spikeloom_exchange._pynn.describing import described
 
 
-class PyNNNetwork(runtime.Network):
+class PyNNNetwork:
     """A circuit on a PyNN backend: the populations `cells` and `sources`, and their `projections`.
 
     Cell i is the circuit's neuron `neurons[i]`. The others are sources, since nothing feeds them.
     """
 
+    def __init__(self, _network: runtime.Network | None = None) -> None:
+        if not isinstance(_network, runtime.Network):
+            raise sl.InputError("Make a PyNNNetwork with to_pynn.")
+        self._network, self.neurons = _network, _network.neurons
+        self.cells, self.sources = _network.cells, _network.sources
+        self.projections = _network.projections
+
+    def __repr__(self) -> str:
+        cells, projections = len(self.neurons), len(self.projections)
+        return f"<PyNNNetwork: {counted(cells, 'cell')}, {counted(projections, 'projection')}>"
+
     def run(self) -> sl.Spikes:
         """Run all its ticks, and return every neuron's spikes, as `sl.simulate` numbers them."""
-        return sl.Spikes(*super().run())
+        return sl.Spikes(*self._network.run())
 
 
 def to_pynn(
@@ -58,7 +70,7 @@ def to_pynn(
             f"{backend!r:.80} is no PyNN backend with the cell IF_curr_delta. Try 'nest'."
         )
     try:
-        return PyNNNetwork(backend, description, ticks, forced)
+        return PyNNNetwork(runtime.Network(backend, description, ticks, forced))
     except NotImplementedError as error:
         raise sl.UnsupportedError(str(error)) from None
 
