@@ -56,7 +56,7 @@ def main() -> None:
     print(f"{SHOWN}\n{completion}")
     try:
         completion.plot_raster(arguments.raster)
-        completion.plot_windows(arguments.windows)
+        completion.plot_window_counts(arguments.windows)
     except sl.SpikeloomError as error:
         parser.error(str(error))
     print(f"Wrote {arguments.raster} and {arguments.windows}.")

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spikeloom as sl
-from spikeloom_inference import Knowledge, clause_networks, complete, complete_all
+from spikeloom_inference import ClauseNetwork, Knowledge, clause_networks, complete, complete_all
 
 TEXT = (
     "He soon found the place. The ball is round. The hall is round. The ball is red. "
@@ -120,8 +120,10 @@ def test_the_context_arrives_only_as_spikes(knowledge):
 def test_case_and_order_do_not_matter(knowledge):
     first = complete("the {ball,hall} is {red,round}", knowledge).choices
     second = complete("THE {Hall,Ball} Is {ROUND,RED}", knowledge).choices
-    assert [(each.word.lower(), each.margin) for each in second] == [each[:2] for each in first]
-    assert complete("the {Ball,ball}", knowledge).choices[0][:2] == ("Ball", 1)
+    expected = [(each.word, each.margin) for each in first]
+    assert [(each.word.lower(), each.margin) for each in second] == expected
+    (choice,) = complete("the {Ball,ball}", knowledge).choices
+    assert (choice.word, choice.margin) == ("Ball", 1)
 
 
 def test_many_sentences_equal_single_ones_on_any_number_of_threads(knowledge):
@@ -270,7 +272,7 @@ def test_a_network_too_large_for_the_memory_is_refused(knowledge, monkeypatch):
         (lambda k: complete_all(["a", [3]], k), "Sentence 1, item 0"),
         (lambda k: complete_all(["a"], k, threads=0), "threads must be"),
         (lambda k: complete("{a,b}", k, method="recall").plot_raster(), "no spikes"),
-        (lambda k: complete("{a,b}", k).plot_windows(word=1), "word must be at most 0"),
+        (lambda k: complete("{a,b}", k).plot_window_counts(word=1), "word must be at most 0"),
     ],
 )
 def test_bad_arguments_are_refused(call, message, knowledge):
@@ -285,7 +287,7 @@ def test_the_pictures_show_the_candidates_and_their_spikes(knowledge):
     assert labels == [".", "the", "ball", "hall", "is", "found", "round", "."]
     rows = np.concatenate([line.get_ydata() for line in axes.lines]).astype(int)
     assert np.bincount(rows)[3] / 200 == completion.choices[0].shares["hall"]
-    panels = completion.plot_windows().axes
+    panels = completion.plot_window_counts().axes
     assert {each.get_text() for each in panels[-1].get_legend().get_texts()} == {"ball", "hall"}
 
 
@@ -327,3 +329,18 @@ def test_an_unknown_name_beats_a_word_that_does_not_fit_but_a_misreading_loses(s
     line = "{and,end} {Marlina,marrying} {said,sail} {to,so} {the,she} {king,ring}"
     assert complete(line, stories).text == "and Marlina said to the king"
     assert complete("said to {the,tbe} {king,klng}", stories).text == "said to the king"
+
+
+def test_results_print_briefly_and_words_stay_text(knowledge):
+    completion = complete("the {<b>,ball} is " + "red " * 500, knowledge, method="recall")
+    assert repr(completion).endswith("...', 1 choice>")
+    assert len(repr(completion)) < 120
+    assert "&lt;b&gt; 0." in completion._repr_html_()
+    (network,) = clause_networks("{ball,hall}", knowledge)
+    assert repr(network).startswith("<ClauseNetwork: 1 doubtful word, ")
+
+
+@pytest.mark.parametrize("kind", [Knowledge, ClauseNetwork])
+def test_a_class_that_users_do_not_call_says_where_to_get_one(kind):
+    with pytest.raises(sl.InputError, match=r"Knowledge\.learn|clause_networks"):
+        kind()

@@ -226,3 +226,40 @@ def test_a_file_with_any_byte_changed_is_refused_or_unharmed(saved, tmp_path_fac
     with contextlib.suppress(sl.FileError, sl.CapacityError):
         Knowledge.load(path).save(path)
         assert path.read_bytes() == saved
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("subclass", lambda array: np.append(array[:-1], 2**40)),
+        ("class", lambda array: array[:, None]),
+        ("topics", lambda array: array[..., None]),
+        ("predictor/rows", lambda array: array.astype(np.int64) - 1),
+        ("predictor/shares", lambda array: array[:-1]),
+        ("word 1/1/counts", lambda array: array.astype(float)),
+    ],
+)
+def test_a_wrong_array_under_a_sound_checksum_is_refused(saved, tmp_path, name, change):
+    array = np.load(io.BytesIO(saved))[name]
+    (path := tmp_path / "knowledge").write_bytes(rewritten(saved, name, change(array)))
+    with pytest.raises(sl.FileError, match="is damaged"):
+        Knowledge.load(path)
+
+
+def test_colour_codes_are_no_letters(command):
+    def red(text):
+        return f"\x1b[01;31m\x1b[K{text}\x1b[m\x1b[K"
+
+    Path("book").write_text(BOOK.replace("cat", red("cat")), "utf-8")
+    Path("lines").write_text(f"the {red('cat')} won't {{{red('go')},wake}}\n")
+    assert command("learn", "book", "--output", "known")[0] == 0
+    assert Knowledge.load("known").vocabulary == Knowledge.from_text(BOOK).vocabulary
+    assert command("complete", "lines", "--knowledge", "known")[1] == "the cat won't go\n"
+
+
+def test_progress_is_a_growing_percentage():
+    told = []
+    Knowledge.from_text(BOOK, progress=told.append)
+    assert (told == sorted(told), told[-1], {*map(type, told)}) == (True, 100, {int})
+    with pytest.raises(sl.InputError, match="progress must be a function"):
+        Knowledge.from_text(BOOK, progress=True)

@@ -3,6 +3,7 @@ import runpy
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import spikeloom as sl
@@ -185,3 +186,39 @@ def test_the_example_learns_where_the_light_is_and_draws_it(capsys, monkeypatch)
     assert lit > 1.3 * dark
     assert near > 100 + 10 * far
     assert Path("columns.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_file_takes_its_formats_options_and_finds_the_files_that_they_name(register):
+    def read(path, *, count, biases, model):
+        circuit = sl.Circuit()
+        circuit.add(model, count, bias=float(biases.read_text()))
+        return circuit
+
+    known = dict.fromkeys(["count", "biases", "model"], "")
+    register(file_formats=[sl.FileFormat("cells", (".cells",), read, load_options=known)])
+    Path("lib").mkdir()
+    Path("lib/a.cells").touch()
+    Path("lib/biases.txt").write_text("0.25")
+    part = "parts:\n  a:\n    file: a.cells\n    options: {count: 2, model: relu, %s}"
+    circuit = load(part % "biases: biases.txt", "lib/net.yaml")
+    assert circuit.neurons.parameters["bias"].tolist() == [0.25, 0.25]
+    assert circuit.neurons.model[0] == "relu"
+    with pytest.raises(sl.FileError, match=r"line 4: There is no option of cells files 'dt'"):
+        load(part % "dt: 1", "lib/net.yaml")
+    with pytest.raises(sl.FileError, match=r"line 4: There is no file lib/lost\.txt"):
+        load(part % "biases: lost.txt", "lib/net.yaml")
+
+
+def test_a_stored_description_keeps_its_random_draws():
+    circuit = sl.load(SAMPLE)
+    assert circuit.synapse_count == 83
+    assert circuit.synapses.weight.sum() == pytest.approx(6.896509)
+    assert np.nansum(circuit.neurons.parameters["threshold"]) == pytest.approx(11.170037)
+
+
+def test_a_template_of_many_parts_prints_briefly():
+    net = Template()
+    for number in range(50):
+        net.place(f"p{number}", Group("lif"))
+    assert repr(net).startswith("<Template 'Template': 50 neurons, parts ['p0', ")
+    assert len(repr(net)) < 100

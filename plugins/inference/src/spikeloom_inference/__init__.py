@@ -1,13 +1,17 @@
 """Stochastic spiking networks that compete, learn features and choose words."""
 
-# ruff: noqa: F403
-
 from typing import TYPE_CHECKING
 
-from spikeloom_inference import _competition, _graphical, _sentences
-from spikeloom_inference._competition import *
-from spikeloom_inference._graphical import *
-from spikeloom_inference._sentences import *
+from spikeloom_inference._competition.brick import WinnerTakeAll
+from spikeloom_inference._competition.wiring import Competition, add_competition
+from spikeloom_inference._graphical.annealing import most_probable
+from spikeloom_inference._graphical.model import PairwiseModel
+from spikeloom_inference._graphical.sampler import PairwiseSampler
+from spikeloom_inference._graphical.shares import marginals
+from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
+from spikeloom_inference._sentences.recall.complete import clause_networks, complete, complete_all
+from spikeloom_inference._sentences.recall.completion import Completion, WordChoice
+from spikeloom_inference._sentences.recall.network import ClauseNetwork
 
 if TYPE_CHECKING:
     from spikeloom_inference._features.learner import FeatureLearner
@@ -22,7 +26,20 @@ else:
         return FeatureLearner
 
 
-__all__ = ["FeatureLearner"]
-__all__ += _competition.__all__
-__all__ += _graphical.__all__
-__all__ += _sentences.__all__
+__all__ = [
+    "ClauseNetwork",
+    "Competition",
+    "Completion",
+    "FeatureLearner",
+    "Knowledge",
+    "PairwiseModel",
+    "PairwiseSampler",
+    "WinnerTakeAll",
+    "WordChoice",
+    "add_competition",
+    "clause_networks",
+    "complete",
+    "complete_all",
+    "marginals",
+    "most_probable",
+]

@@ -1,5 +1,5 @@
 import spikeloom as sl
-from spikeloom_workbench._descriptions import FORMATS
+from spikeloom_workbench._descriptions.loading import FORMATS
 from spikeloom_workbench._view.commands import COMMANDS
 
 

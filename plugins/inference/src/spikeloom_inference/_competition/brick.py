@@ -7,7 +7,8 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import flag, one_of, positive_number, whole_number
-from spikeloom_inference._competition.groups import Floats, Groups, Ints
+from spikeloom_inference._arrays import Floats, Ints
+from spikeloom_inference._competition.groups import Groups
 from spikeloom_inference._competition.wiring import (
     BAND,
     FORMS,

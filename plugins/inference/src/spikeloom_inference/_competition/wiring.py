@@ -1,14 +1,15 @@
 """The inhibitors and limiters that make existing neurons compete."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
 from spikeloom.arguments import flag, one_of, positive_number, whole_number
-from spikeloom_inference._competition.groups import Groups, Ints
+from spikeloom_inference._arrays import Ints
+from spikeloom_inference._competition.groups import Groups
 
 FORMS = ("first", "efficient", "normalised")
 HARD_DURATION, SOFT_DURATION = 30, 1
@@ -17,7 +18,8 @@ BAND = (0.1, 0.2)
 _SPIKES_OF_SLACK = 6  # With less, a burst of spikes runs a limiter into its floor.
 
 
-class Competition(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Competition:
     """The neurons that `add_competition` added.
 
     There is an inhibitor for each competitor, in their order. Only the normalised form has the
@@ -58,13 +60,13 @@ def add_competition(
 
     `brick` names the new neurons in costs and plots.
     """
+    if not isinstance(circuit, sl.Circuit):
+        raise sl.InputError(f"Expected a Circuit, not {circuit!r:.60}.")
     one_of(form, "form of competition", FORMS)
     usual = HARD_DURATION if flag(hard, "hard") else SOFT_DURATION
     duration = usual if duration is None else duration
-    duration, inhibition = (
-        positive_number(duration, "duration"),
-        positive_number(inhibition, "inhibition"),
-    )
+    duration = positive_number(duration, "duration")
+    inhibition = positive_number(inhibition, "inhibition")
     band, excitation = checked_band(band), positive_number(excitation, "excitation")
     competing = Groups.checked(groups, circuit.neuron_count)
     if clock is not None and whole_number(clock, "clock") >= circuit.neuron_count:
@@ -102,10 +104,8 @@ def checked_band(band: tuple[float, float]) -> tuple[float, float]:
         low, high = band
     except (TypeError, ValueError):
         raise sl.InputError(f"band must be a pair (low, high), not {band!r:.40}.") from None
-    low, high = (
-        positive_number(low, "The low end of band"),
-        positive_number(high, "The high end of band"),
-    )
+    low = positive_number(low, "The low end of band")
+    high = positive_number(high, "The high end of band")
     if low > high:
         raise sl.InputError(f"band runs from {low} down to {high}. Give the low end first.")
     return low, high

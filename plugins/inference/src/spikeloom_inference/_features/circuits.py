@@ -4,16 +4,15 @@ Both begin with two input neurons for each pixel: 2i fires if pixel i is dark, a
 bright. With kernels up to 7 x 7, every constant lies within +-8, to suit 8-bit fixed point.
 """
 
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_inference._competition import add_competition
+from spikeloom_inference._arrays import Ints
+from spikeloom_inference._competition.wiring import add_competition
 from spikeloom_inference._features.windows import Windows
-
-Ints: TypeAlias = NDArray[np.int64]
 
 READOUTS = ("relu", "bayesian")
 

@@ -3,7 +3,6 @@
 import json
 import math
 import operator
-import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
+from spikeloom.arguments import whole_number
 from spikeloom.files import read_text, replacing
+from spikeloom_inference._checks import FilePath, checked_path
 from spikeloom_inference._features.circuits import Filters
 from spikeloom_inference._features.settings import Settings, pair
 from spikeloom_inference._features.windows import Windows
 
-PathLike: TypeAlias = str | os.PathLike[str]
 Names: TypeAlias = NDArray[np.object_] | None
 _FORMAT, _VERSION = "spikeloom features", 1
 _DAMAGE = (ValueError, TypeError, LookupError, OverflowError, RecursionError)
@@ -29,7 +29,7 @@ class Fitted(NamedTuple):
     seed: int
 
 
-def write(path: PathLike, settings: Mapping[str, Any], fitted: Fitted, columns: Names) -> None:
+def write(path: FilePath, settings: Mapping[str, Any], fitted: Fitted, columns: Names) -> None:
     """`columns` has the names in the data frame that was fitted, if it was one."""
     windows = fitted.windows
     fields = {
@@ -43,19 +43,19 @@ def write(path: PathLike, settings: Mapping[str, Any], fitted: Fitted, columns: 
         **fitted.filters._asdict(),
     }
     text = json.dumps(fields, default=lambda value: np.asarray(value).tolist())
-    with replacing(path) as temporary:
+    with replacing(checked_path(path)) as temporary:
         temporary.write_text(text + "\n", encoding="utf-8")
 
 
-def read(path: PathLike) -> tuple[Settings, Fitted, Names]:
-    text = read_text(path)
+def read(path: FilePath) -> tuple[Settings, Fitted, Names]:
+    text = read_text(checked_path(path))
     try:
         fields = json.loads(text)
         if fields["format"] != _FORMAT:
             raise ValueError("another format")
-        if fields["version"] != _VERSION:
+        if (version := whole_number(fields["version"], "version", 1)) > _VERSION:
             raise sl.FileError(
-                f"{path} has version {fields['version']!r:.20}, but this reads version {_VERSION}. "
+                f"{path} has version {version}, but this reads up to version {_VERSION}. "
                 "Upgrade spikeloom-inference."
             )
         settings = Settings(**fields["settings"])

@@ -11,6 +11,7 @@ from sklearn.exceptions import NotFittedError
 
 import spikeloom as sl
 from spikeloom.plots import picture_format, save_figure
+from spikeloom_inference._checks import FilePath
 from spikeloom_inference._features import circuits, fitted, picture
 from spikeloom_inference._features.extraction import Extractor
 from spikeloom_inference._features.images import (
@@ -121,9 +122,7 @@ class FeatureLearner(
         self._check_settings()
         return circuits.extraction_circuit(self._state.filters, self._state.windows, self.readout)
 
-    def plot(
-        self, path: fitted.PathLike | None = None, *, images: ArrayLike | None = None
-    ) -> Figure:
+    def plot(self, path: FilePath | None = None, *, images: ArrayLike | None = None) -> Figure:
         """Draw the features, and their maps of a few `images`. Write it to `path` if given."""
         if path is not None:
             picture_format(path)
@@ -141,7 +140,7 @@ class FeatureLearner(
         save_figure(figure, path)
         return figure
 
-    def save(self, path: fitted.PathLike) -> None:
+    def save(self, path: FilePath) -> None:
         """Write the weights and every setting but `target`, as JSON."""
         self._check_settings()
         settings = self.get_params(deep=False)
@@ -151,7 +150,7 @@ class FeatureLearner(
         fitted.write(path, settings, self._state, getattr(self, "feature_names_in_", None))
 
     @classmethod
-    def load(cls, path: fitted.PathLike, *, target: str | sl.Target = "reference") -> Self:
+    def load(cls, path: FilePath, *, target: str | sl.Target = "reference") -> Self:
         """Return a saved learner, which transforms as it did."""
         settings, state, column_names = fitted.read(path)
         learner = cls(**{**vars(settings), "target": target})

@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 import spikeloom as sl
 from spikeloom.cli import progress_line
 from spikeloom.kernels import bernoulli_spikes
-from spikeloom_inference._features.circuits import Ints, input_chance
+from spikeloom_inference._arrays import Ints
+from spikeloom_inference._features.circuits import input_chance
 from spikeloom_inference._features.windows import Windows
 
 _HELD_SHARE, _MOST_HELD_TICKS = 0.05, 30

@@ -6,7 +6,7 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number
-from spikeloom_inference._competition.groups import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._graphical.chains import depths, nothing_possible, run, shortfalls
 from spikeloom_inference._graphical.duel import Duel
 from spikeloom_inference._graphical.model import PairwiseModel, checked_model

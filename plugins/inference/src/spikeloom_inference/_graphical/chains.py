@@ -6,7 +6,7 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import positive_number
-from spikeloom_inference._competition.groups import Floats
+from spikeloom_inference._arrays import Floats
 from spikeloom_inference._graphical.model import PairwiseModel
 from spikeloom_inference._graphical.sampler import PairwiseSampler
 

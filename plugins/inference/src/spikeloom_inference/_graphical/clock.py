@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom_inference._competition.groups import Ints
+from spikeloom_inference._arrays import Ints
 from spikeloom_inference._graphical.neurons import add_gates, add_latches
 
 BEAT = 8

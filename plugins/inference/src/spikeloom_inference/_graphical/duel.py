@@ -3,7 +3,7 @@
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.groups import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._graphical.model import PairwiseModel
 from spikeloom_inference._graphical.neurons import add_gates
 from spikeloom_inference._graphical.structure import components
@@ -29,7 +29,8 @@ class Duel(sl.Brick):
         self._count = int(self.components.max()) + 1
 
         own = np.concatenate([_lacks(each) for each in model.unary])
-        pairs, shared = [np.zeros((0, 2), np.int64)], [np.zeros(0)]
+        pairs = [np.zeros((0, 2), np.int64)]
+        shared: list[Floats] = []
         for ends, table in model.pairwise.items():
             lacks = _lacks(table)
             pairs.append(np.argwhere(lacks) + self._firsts[list(ends)])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
-from spikeloom_inference._competition.groups import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._graphical.model import PairwiseModel
 
 _STRONGEST = 16.0  # What a state lacks beyond this is taken from its own bias instead.

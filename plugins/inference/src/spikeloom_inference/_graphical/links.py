@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from spikeloom_inference._competition.groups import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._graphical.model import PairwiseModel
 
 _IMPOSSIBLE_BELOW_LEAST = 8.0

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import spikeloom as sl
-from spikeloom.arguments import real_numbers
+from spikeloom.arguments import real_numbers, whole_numbers
 from spikeloom.display import counted
-from spikeloom_inference._competition.groups import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints, split_by
 
 _MOST_ENUMERATED, _MOST_AXES = 2**24, 64
 
@@ -43,6 +43,8 @@ class PairwiseModel:
         if not self.unary:
             raise sl.InputError("unary is empty. A model needs at least one variable.")
         self.sizes: Ints = np.array([len(each) for each in self.unary])
+        if not isinstance(names, Iterable | None):
+            raise sl.InputError(f"names must be a list, not {names!r:.40}.")
         self.names = tuple(range(len(self)) if names is None else names)
         if len(self.names) != len(self):
             raise sl.InputError(
@@ -78,12 +80,8 @@ class PairwiseModel:
 
     def score(self, assignment: ArrayLike) -> float:
         """Return the score of a state for each variable."""
-        states = np.asarray(assignment)
-        if (
-            states.shape != self.sizes.shape
-            or states.dtype.kind not in "iu"
-            or ((states < 0) | (states >= self.sizes)).any()
-        ):
+        states = whole_numbers(assignment, "A state")
+        if states.shape != self.sizes.shape or (states >= self.sizes).any():
             raise sl.InputError(
                 f"An assignment has a whole number for each of the {len(self)} variables, from 0 "
                 f"to below its number of states. {assignment!r:.60} does not."
@@ -107,10 +105,7 @@ class PairwiseModel:
 
     def split(self, values: ArrayLike) -> list[NDArray[Any]]:
         """Cut values for all states, such as spike counts, into an array for each variable."""
-        values = np.asarray(values)
-        if values.shape[-1:] != (self.sizes.sum(),):
-            raise sl.InputError(f"{self} needs a value for each state, not shape {values.shape}.")
-        return np.split(values, np.cumsum(self.sizes)[:-1], axis=-1)
+        return split_by(values, self.sizes, f"{self} needs a value for each state")
 
     def _oriented(self, key: Any, values: ArrayLike) -> tuple[tuple[int, int], Floats]:
         if not (

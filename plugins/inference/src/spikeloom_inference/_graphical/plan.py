@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.groups import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._graphical.clock import BEAT, EARLIEST
 from spikeloom_inference._graphical.known import Known
 from spikeloom_inference._graphical.links import Links, largest

@@ -9,7 +9,7 @@ excites the racers of other variables on every tick.
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._competition.groups import Ints
+from spikeloom_inference._arrays import Ints
 from spikeloom_inference._graphical.clock import BEAT, Clock
 from spikeloom_inference._graphical.neurons import add_gates, add_latches
 from spikeloom_inference._graphical.plan import ORIGIN, SETTLING, Plan

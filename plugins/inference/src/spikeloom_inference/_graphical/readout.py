@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import spikeloom as sl
-from spikeloom_inference._competition.groups import Ints
+from spikeloom_inference._arrays import Ints
 from spikeloom_inference._graphical.clock import Clock
 from spikeloom_inference._graphical.neurons import add_gates
 from spikeloom_inference._graphical.plan import READING, Plan

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import spikeloom as sl
 from spikeloom.arguments import flag, one_of, positive_number, whole_number
-from spikeloom_inference._competition.groups import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._graphical import races, readout
 from spikeloom_inference._graphical.clock import Clock, clock_size
 from spikeloom_inference._graphical.known import separated

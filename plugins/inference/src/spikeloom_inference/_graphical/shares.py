@@ -7,7 +7,7 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number
-from spikeloom_inference._competition.groups import Ints
+from spikeloom_inference._arrays import Ints
 from spikeloom_inference._graphical.chains import depths, nothing_possible, run
 from spikeloom_inference._graphical.model import PairwiseModel, checked_model
 from spikeloom_inference._graphical.sampler import PairwiseSampler

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spikeloom_inference._competition.groups import Ints
+from spikeloom_inference._arrays import Ints
 from spikeloom_inference._graphical.model import PairwiseModel
 
 

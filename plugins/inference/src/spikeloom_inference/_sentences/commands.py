@@ -13,7 +13,9 @@ from spikeloom.plots import picture_format
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.chooser import METHODS, NEURONS, Chooser, Task
 from spikeloom_inference._sentences.recall.network import SWEEPS
+from spikeloom_inference._sentences.text.words import without_colours
 
+_BYTES_A_CHARACTER = 100
 _ENCODING = "default: UTF-8, UTF-16 or Windows-1252, as the file shows"
 
 
@@ -26,12 +28,9 @@ def _learn_arguments(parser: ArgumentParser) -> None:
 
 def _learn(arguments: Namespace) -> None:
     _check_output(arguments.output, arguments.books)
-    with cli.progress_line("step", 1000) as progress:
+    with cli.progress_line("step", 100) as progress:
         knowledge = Knowledge.learn(
-            arguments.books,
-            encoding=arguments.encoding,
-            seed=arguments.seed,
-            progress=lambda done: progress(round(1000 * done)),
+            arguments.books, encoding=arguments.encoding, seed=arguments.seed, progress=progress
         )
     knowledge.save(arguments.output)
     print(f"{arguments.output}: {repr(knowledge).strip('<>')}", file=sys.stderr)
@@ -83,7 +82,7 @@ def _complete(arguments: Namespace) -> None:
             if tasks[index] is drawn and arguments.plot and target.leads:
                 completion.plot_raster(arguments.plot)
             if tasks[index] is drawn and arguments.plot_windows and target.leads:
-                completion.plot_windows(arguments.plot_windows)
+                completion.plot_window_counts(arguments.plot_windows)
             progress(index + 1)
     if (total := sl.Cost.total(costs, idle=chooser.idle)).ticks:
         networks = sum(len(task.clauses) for task in tasks)
@@ -92,7 +91,8 @@ def _complete(arguments: Namespace) -> None:
 
 def _read_sentences(name: str, encoding: str | None) -> list[Task]:
     """Check every line before any is worked on."""
-    text = read_text(name, encoding)
+    text = without_colours(read_text(name, encoding))
+    sl.require_memory(_BYTES_A_CHARACTER * len(text), f"Reading {name}", "Split the file.")
     lines = text.removesuffix("\n").split("\n") if text else []
     return [Task.of(line, f"{name}, line {number}") for number, line in enumerate(lines, 1)]
 

@@ -6,8 +6,10 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import spikeloom as sl
+from spikeloom.files import format_of
 from spikeloom_workbench._descriptions.leaves import as_block, read_brick, read_group
 from spikeloom_workbench._descriptions.nodes import Fields, Node
 from spikeloom_workbench._descriptions.parsing import read_nodes
@@ -155,13 +157,24 @@ class Description:
     def _file(self, node: Node, field: Node, besides: Sequence[str]) -> Content:
         path = self._find(field)
         is_description = path.name.lower().endswith(SUFFIXES)
-        keys = ["file", *besides, *(() if is_description else ("start", "frozen"))]
-        frozen = node.fields("key of a part", keys).get("frozen")
+        keys = ["file", *besides, *(() if is_description else ("options", "start", "frozen"))]
+        fields = node.fields("key of a part", keys)
         with field.here():
             if is_description:
                 return self._library.description(path).network()
-            circuit = sl.load(path)
+            circuit = sl.load(path, **self._options(path, fields.get("options")))
+        frozen = fields.get("frozen")
         return as_block(node, circuit.frozen() if frozen and frozen.truth() else circuit)
+
+    def _options(self, path: Path, node: Node | None) -> dict[str, Any]:
+        """Read the options of a circuit's format. Text with a suffix names another file."""
+        kind, options = format_of(path), {}
+        given = node.fields(f"option of {kind.name} files", kind.load_options) if node else {}
+        for name, each in given.items():
+            value = each.plain()
+            names_a_file = isinstance(value, str) and Path(value).suffix
+            options[name] = self._find(each) if names_a_file else value
+        return options
 
     def _fill(self, template: Template, fields: Fields) -> None:
         body = {key: fields.get(key, Node(None, "")) for key in _BODY}

@@ -113,7 +113,7 @@ class _Builder:
 
         def values(value: SynapseValue, what: str) -> NDArray[Any]:
             if isinstance(value, Distribution):
-                draw = value.draw_whole if what == "delay" else value.draw
+                draw = value._draw_whole if what == "delay" else value._draw
                 return draw(self._rng(*key, what), shape)
             if isinstance(value, Proportional):
                 squares = sum(np.square(axis[pre] - axis[post]) for axis in positions.T)
@@ -122,7 +122,7 @@ class _Builder:
             return value
 
         columns = [pre, post, values(wiring.weight, "weight"), values(wiring.delay, "delay")]
-        if not wiring.pattern.loops:
+        if not getattr(wiring.pattern, "loops", True):
             kept = pre != post
             columns = [np.broadcast_to(c, shape)[kept] if c.ndim else c for c in columns]
         if isinstance(wiring.delay, Proportional) and (least := columns[3].min(initial=1)) < 1:

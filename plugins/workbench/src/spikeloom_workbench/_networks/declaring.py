@@ -38,6 +38,8 @@ def wiring_of(
         raise sl.InputError(
             f"Expected a pattern such as OneToOne() or Random(0.1), not {pattern!r:.60}."
         )
+    if not isinstance(rule, str | None):
+        raise sl.InputError(f"rule must be the name of a learning rule, not {rule!r:.40}.")
     trial = sl.Circuit()
     trial.connect([], [], rule=rule, **parameters)
     start, end = (Chosen(listed(paths), plan._size.neurons) for paths in (pre, post))
@@ -62,7 +64,8 @@ def terminal_of(
 ) -> sl.Terminal:
     ids, port = choose(plan, listed(neurons))
     like = port or sl.Terminal(sl.Raster(shape=ids.shape), ids)
-    return sl.Terminal(coding or like.coding, ids, like.start if start is None else start)
+    coding = like.coding if coding is None else coding
+    return sl.Terminal(coding, ids, like.start if start is None else start)
 
 
 def _fitting(value: SynapseValue, what: str, shape: Shape | None) -> SynapseValue:

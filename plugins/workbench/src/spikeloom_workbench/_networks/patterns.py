@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import spikeloom as sl
-from spikeloom.arguments import real_number, whole_number, whole_numbers
+from spikeloom.arguments import flag, real_number, whole_number, whole_numbers
+from spikeloom.display import counted
 from spikeloom_workbench._networks.checks import LARGEST_WHOLE, Floats, Ints, Shape
 from spikeloom_workbench._networks.nearby import nearby_pairs
 from spikeloom_workbench._networks.sampling import different_in_each_row, each_with_chance
@@ -32,9 +33,7 @@ class Ends(NamedTuple):
 
 
 class Pattern(ABC):
-    """Without `loops`, no neuron feeds itself."""
-
-    loops: bool = True
+    """Where one has `loops` and that is false, no neuron feeds itself."""
 
     @abstractmethod
     def _count(self, pre: Ints, post: Ints) -> float:
@@ -54,6 +53,9 @@ class Full(Pattern):
     """Every source feeds every target. An array of weights has a row for each source."""
 
     loops: bool = True
+
+    def __post_init__(self) -> None:
+        flag(self.loops, "loops")
 
     def _count(self, pre: Ints, post: Ints) -> float:
         return len(pre) * len(post)
@@ -93,6 +95,9 @@ class Explicit(Pattern):
             raise sl.InputError(f"pairs must be rows of (source, target), not shape {array.shape}.")
         self.pairs = array.reshape(-1, 2)
 
+    def __repr__(self) -> str:
+        return f"<Explicit: {counted(len(self.pairs), 'pair')}>"
+
     def _count(self, pre: Ints, post: Ints) -> float:
         for side, ids, chosen in zip(("source", "target"), (pre, post), self.pairs.T, strict=True):
             if chosen.max(initial=0) >= len(ids):
@@ -127,8 +132,10 @@ class Random(Pattern):
             raise sl.InputError("Random wiring takes exactly one of chance, fan_in and fan_out.")
         if self.chance is not None:
             real_number(self.chance, "chance", 0, 1)
-        whole_number(self.fan_in or 0, "fan_in")
-        whole_number(self.fan_out or 0, "fan_out")
+        for name, fan in (("fan_in", self.fan_in), ("fan_out", self.fan_out)):
+            if fan is not None:
+                whole_number(fan, name)
+        flag(self.loops, "loops")
 
     def _count(self, pre: Ints, post: Ints) -> float:
         if self.chance is not None:
@@ -185,6 +192,7 @@ class ByDistance(Pattern):
     def __post_init__(self) -> None:
         real_number(self.radius, "radius", 0, infinite=True)
         real_number(self.chance, "chance", 0, 1)
+        flag(self.loops, "loops")
         for name, scale in (("sigma", self.sigma), ("length", self.length)):
             if scale is not None:
                 real_number(scale, name, 1e-15, 1e15)

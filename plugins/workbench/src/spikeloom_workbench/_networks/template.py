@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number
+from spikeloom.display import counted
 from spikeloom_workbench._networks import building, checks
 from spikeloom_workbench._networks.block import Block
 from spikeloom_workbench._networks.brick import TemplateBrick
@@ -146,8 +148,8 @@ class Template:
         return self.as_brick()(*ports, name=name, **named_ports)
 
     def __repr__(self) -> str:
-        parts, count = list(self._plan.parts), self._plan._size.neurons
-        return f"<Template {self.name!r}: {count:,} neurons, parts {parts}>"
+        neurons, parts = counted(self._plan._size.neurons, "neuron"), list(self._plan.parts)
+        return f"<Template {self.name!r}: {neurons}, parts {reprlib.repr(parts)}>"
 
     def _content(self, part: Any) -> Group | Block | Plan:
         if not isinstance(part, Template):
@@ -174,7 +176,7 @@ class Template:
         coding: sl.Coding | None,
         start: int | None,
     ) -> None:
-        namesakes = {} if listed(neurons) == (name,) else self._plan.parts
+        namesakes = {} if listed(neurons) == (checks.part_name(name),) else self._plan.parts
         self._require_free(name, namesakes, self._plan.inputs, self._plan.outputs)
         ports[name], self._frozen = terminal_of(self._plan, neurons, coding, start), None
 

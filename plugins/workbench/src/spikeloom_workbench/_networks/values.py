@@ -23,10 +23,10 @@ class Distribution(ABC):
     high: float
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator, shape: Shape) -> Floats: ...
+    def _draw(self, rng: np.random.Generator, shape: Shape) -> Floats: ...
 
-    def draw_whole(self, rng: np.random.Generator, shape: Shape) -> NDArray[Any]:
-        return np.rint(self.draw(rng, shape))
+    def _draw_whole(self, rng: np.random.Generator, shape: Shape) -> NDArray[Any]:
+        return np.rint(self._draw(rng, shape))
 
     def _require_order(self) -> None:
         if self.low > self.high:
@@ -45,10 +45,10 @@ class Uniform(Distribution):
         real_number(self.high, "high", -_LARGEST, _LARGEST)
         self._require_order()
 
-    def draw(self, rng: np.random.Generator, shape: Shape) -> Floats:
+    def _draw(self, rng: np.random.Generator, shape: Shape) -> Floats:
         return rng.uniform(self.low, self.high, shape)
 
-    def draw_whole(self, rng: np.random.Generator, shape: Shape) -> NDArray[Any]:
+    def _draw_whole(self, rng: np.random.Generator, shape: Shape) -> NDArray[Any]:
         return rng.integers(int(self.low), int(self.high), shape, endpoint=True)
 
 
@@ -70,7 +70,7 @@ class Normal(Distribution):
         if max(self.low - self.mean, self.mean - self.high) > _FARTHEST_TAIL * self.deviation:
             raise sl.InputError(f"{self} never falls from low to high. Move them nearer the mean.")
 
-    def draw(self, rng: np.random.Generator, shape: Shape) -> Floats:
+    def _draw(self, rng: np.random.Generator, shape: Shape) -> Floats:
         if not self.deviation or (self.low, self.high) == (-math.inf, math.inf):
             return rng.normal(self.mean, self.deviation, shape)
         from scipy.special import ndtr, ndtri
@@ -116,7 +116,7 @@ def for_neurons(
 ) -> Floats:
     """Return the values of the parameter `name` for all copies of `count` neurons."""
     if isinstance(value, Distribution):
-        return (value.draw_whole if _is_whole(name) else value.draw)(rng, (copies * count,))
+        return (value._draw_whole if _is_whole(name) else value._draw)(rng, (copies * count,))
     return np.tile(value, copies) if value.ndim else value
 
 

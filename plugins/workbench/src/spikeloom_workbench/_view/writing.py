@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number
-from spikeloom.files import replacing
+from spikeloom.files import replacing, require_writable
 from spikeloom_workbench._view.document import document
 from spikeloom_workbench._view.excerpt import Excerpt
 from spikeloom_workbench._view.replay import MOST_TICKS, Replay
@@ -43,15 +43,15 @@ def view(
     elif isinstance(circuit, sl.Program):
         circuit = circuit.link(target=target)
     _check(circuit, path, run, ticks, spikes)
+    require_writable(path)
     excerpt = Excerpt.of(circuit)
+    replay = None if run is None else Replay.of(run, excerpt)
+    if ticks is not None:
+        machine = sl.compile(circuit, target, seed=seed, threads=threads)
+        replay = Replay.record(machine, int(ticks), spikes, excerpt, progress)
+    notes = excerpt.notes() + (replay.notes() if replay else [])
+    text = document(Path(path).stem if title is None else str(title), excerpt, replay, notes)
     with replacing(path) as temporary:
-        temporary.touch()  # A folder that cannot be written should fail before a long run.
-        replay = None if run is None else Replay.of(run, excerpt)
-        if ticks is not None:
-            machine = sl.compile(circuit, target, seed=seed, threads=threads)
-            replay = Replay.record(machine, int(ticks), spikes, excerpt, progress)
-        notes = excerpt.notes() + (replay.notes() if replay else [])
-        text = document(Path(path).stem if title is None else str(title), excerpt, replay, notes)
         temporary.write_bytes(text.encode("utf-8", "replace"))
     return notes
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints, sums
+from spikeloom_inference._arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.vocabulary import RARE, Vocabulary
 
 _FREQUENT = 40

@@ -6,8 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._sentences.arrays import Ints
-from spikeloom_inference._sentences.text.words import BOUNDARY, tokens_of, unwrapped
+from spikeloom_inference._arrays import Ints
+from spikeloom_inference._sentences.text.words import (
+    BOUNDARY,
+    tokens_of,
+    unwrapped,
+    without_colours,
+)
 
 _PEAK_BYTES_A_TOKEN = 220
 _PEAK_BYTES_A_CHARACTER = 24
@@ -27,7 +32,7 @@ def corpus_of(texts: Iterable[tuple[str, str]]) -> Corpus:
     parts, empty = [np.zeros(1, np.int64)], []
     for name, text in texts:
         sl.require_memory(_PEAK_BYTES_A_CHARACTER * len(text), f"Reading {name}", "Split it.")
-        words = tokens_of(unwrapped(text) + BOUNDARY)
+        words = tokens_of(unwrapped(without_colours(text)) + BOUNDARY)
         part = np.array([numbers.setdefault(word, len(numbers)) for word in words])
         parts.append(part[part.astype(bool) | np.roll(part, 1).astype(bool)])
         if not len(parts[-1]):

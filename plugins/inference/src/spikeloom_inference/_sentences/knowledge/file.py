@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 import spikeloom as sl
 from spikeloom.files import replacing
-from spikeloom_inference._sentences.text.books import FilePath
+from spikeloom_inference._checks import FilePath
 
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 Built = TypeVar("Built")

@@ -1,7 +1,6 @@
 """The public face of what is learned."""
 
-import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Self
@@ -10,10 +9,11 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number
+from spikeloom_inference._checks import FilePath, Progress, checked_path, checked_progress
 from spikeloom_inference._sentences.knowledge.corpus import corpus_of
 from spikeloom_inference._sentences.knowledge.file import read_arrays, write_arrays
 from spikeloom_inference._sentences.knowledge.tables import WORD_LINKS, Tables
-from spikeloom_inference._sentences.text.books import FilePath, read_book
+from spikeloom_inference._sentences.text.books import read_book
 from spikeloom_inference._sentences.text.words import tokens_of
 
 
@@ -27,10 +27,10 @@ class Knowledge:
     {'the': 3, 'cat': 2, 'sat': 2, 'dog': 1, 'on': 1}
     """
 
-    def __init__(self, tables: Tables) -> None:
-        if not isinstance(tables, Tables):
+    def __init__(self, _tables: Tables | None = None) -> None:
+        if not isinstance(_tables, Tables):
             raise sl.InputError("Make knowledge with Knowledge.learn, from_text or load.")
-        self._tables = tables
+        self._tables = _tables
 
     @classmethod
     def learn(
@@ -39,10 +39,12 @@ class Knowledge:
         *,
         encoding: str | None = None,
         seed: int = 0,
-        progress: Callable[[float], None] | None = None,
+        progress: Progress | None = None,
     ) -> Self:
-        """Learn from plain or gzipped text files. `progress` is told the part done, up to 1."""
-        paths = [_path(each) for each in _listed(books)]
+        """Learn from plain or gzipped text files. `progress` is told the percentage done."""
+        if not isinstance(encoding, str | None):
+            raise sl.InputError(f"encoding must be a name such as 'cp1252', not {encoding!r:.40}.")
+        paths = [checked_path(each) for each in _listed(books)]
         texts = ((path, read_book(path, encoding)) for path in paths)
         return cls._learn(texts, seed, progress)
 
@@ -52,7 +54,7 @@ class Knowledge:
         text: str | Iterable[str],
         *,
         seed: int = 0,
-        progress: Callable[[float], None] | None = None,
+        progress: Progress | None = None,
     ) -> Self:
         """Learn from one string or several."""
         texts = _listed(text)
@@ -61,20 +63,19 @@ class Knowledge:
         return cls._learn([("the text", "\n\n".join(texts))], seed, progress)
 
     @classmethod
-    def _learn(
-        cls, texts: Iterable[tuple[str, str]], seed: int, progress: Callable[[float], None] | None
-    ) -> Self:
+    def _learn(cls, texts: Iterable[tuple[str, str]], seed: int, progress: Progress | None) -> Self:
         seed = whole_number(seed, "The seed", 0, 2**64 - 1)
-        return cls(Tables.learn(corpus_of(texts), seed, progress or (lambda done: None)))
+        report = checked_progress(progress)
+        return cls(Tables.learn(corpus_of(texts), seed, lambda done: report(round(100 * done))))
 
     @classmethod
     def load(cls, path: FilePath) -> Self:
         """Read a file that `save` or `spikeloom learn` wrote."""
-        return cls(read_arrays(_path(path), Tables.from_arrays))
+        return cls(read_arrays(checked_path(path), Tables.from_arrays))
 
     def save(self, path: FilePath) -> None:
         """Write one file at exactly `path`. If that fails, an earlier file there stays whole."""
-        write_arrays(_path(path), self._tables.arrays())
+        write_arrays(checked_path(path), self._tables.arrays())
 
     @cached_property
     def vocabulary(self) -> Mapping[str, int]:
@@ -111,9 +112,3 @@ def _listed(given: object) -> list[Any]:
     if isinstance(given, Iterable) and not isinstance(given, str | bytes):
         return list(given)
     return [given]
-
-
-def _path(given: object) -> str:
-    if not isinstance(given, str | os.PathLike):
-        raise sl.InputError(f"Expected the path of a file, not {given!r:.60}.")
-    return os.fsdecode(given)

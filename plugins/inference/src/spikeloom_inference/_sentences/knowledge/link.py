@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom_inference._sentences.arrays import Floats, Ints, find
+from spikeloom_inference._arrays import Floats, Ints, find
 
 # Where the counts are too few for the estimate, a discount stays within these.
 _LEAST_DISCOUNTS, _MOST_DISCOUNTS = (0.3, 0.5, 0.7), (0.95, 1.4, 1.8)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 
 CONTEXT = 3
 _BATCH = 16384

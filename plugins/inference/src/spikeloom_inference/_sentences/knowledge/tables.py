@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._sentences.knowledge.classes import ClassInduction
 from spikeloom_inference._sentences.knowledge.corpus import Corpus, histories
 from spikeloom_inference._sentences.knowledge.file import Arrays
@@ -121,18 +121,34 @@ class Tables:
             prefix = f"{folder}/"
             return {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
 
+        _require_numbers(arrays)
         words = arrays["words"].astype(np.uint8).tobytes().decode().split("\n")
         vocabulary = Vocabulary(words, arrays["counts"])
         links = {kind: Link.from_arrays(under(kind), len(kind.sources)) for kind in _KINDS}
         predictor = Predictor(**under("predictor"))
         counts, classes = arrays["disguised counts"], {level: arrays[level] for level in CLASSES}
-        ends = np.array([0, vocabulary.absent])
-        predictor.log_probability(ends, [ends] * CONTEXT)
+        by_word = counts, predictor.rows, predictor.shares, *classes.values()
+        sizes = {"word": len(vocabulary)} | {k: int(v.max()) + 1 for k, v in classes.items()}
         if (
-            any(len(each) != len(vocabulary) for each in (counts, arrays["topics"]))
+            any(each.shape != (len(vocabulary),) for each in by_word)
+            or arrays["topics"].shape[:-1] != (len(vocabulary),)
             or counts.min() < 1
+            or max(sizes.values()) > len(vocabulary)
+            or any(link.symbols != sizes[kind.level] for kind, link in links.items())
             or predictor.rows.max() >= min(len(predictor.inputs), len(predictor.outputs))
-            or not all(np.isfinite(array).all() for array in (*predictor, arrays["topics"]))
         ):
             raise ValueError("its counts or its predictor are impossible")
+        ends = np.array([0, vocabulary.absent])
+        predictor.log_probability(ends, [ends] * CONTEXT)
         return cls(vocabulary, counts, classes, links, predictor, arrays["topics"])
+
+
+def _require_numbers(arrays: Arrays) -> None:
+    """Strengths are floats of modest size. All else is a count or an index, or a list of them."""
+    for name, array in arrays.items():
+        if name.endswith(("topics", "information")) or ("predictor" in name and "rows" not in name):
+            sound = array.dtype.kind == "f" and (abs(array) < np.float32(1e4)).all()
+        else:
+            sound = array.dtype == np.int64 and array.ndim < 2 and array.min() >= 0
+        if not sound:
+            raise ValueError(f"its array {name!r} is impossible")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 
 _PASSAGE, _TOPICS, _ROUNDS = 100, 96, 3
 _TOO_RARE, _TOO_COMMON = 10, 0.002  # Words near this count, or this frequency, count for less.

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints, sums
+from spikeloom_inference._arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.predictor import CONTEXT, Predictor
 from spikeloom_inference._sentences.knowledge.vocabulary import RARE
 

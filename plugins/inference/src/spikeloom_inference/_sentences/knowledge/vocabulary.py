@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints, sums
+from spikeloom_inference._arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.corpus import histories
 from spikeloom_inference._sentences.knowledge.link import Link
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Ints
+from spikeloom_inference._arrays import Ints
 from spikeloom_inference._sentences.knowledge.predictor import CONTEXT
 from spikeloom_inference._sentences.recall.lexicons import Clause
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import flag, one_of, whole_number
-from spikeloom_inference._sentences.arrays import Floats
+from spikeloom_inference._arrays import Floats
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.completion import Activity, Completion, choice_of
 from spikeloom_inference._sentences.recall.lexicons import Clause, doubtful_clauses
@@ -57,11 +57,8 @@ class Chooser:
             raise sl.InputError(f"target must be a name or a Target, not {target!r:.60}.")
         self.target = sl.target(target) if isinstance(target, str) else target
         self.idle = sl.Cost(self.target.name, 0, 0, 0, 0, 0)
-        self._tables, self._sweeps, self._seed = (
-            knowledge._tables,
-            whole_number(sweeps, "sweeps", 1),
-            seed,
-        )
+        self._tables, self._seed = knowledge._tables, whole_number(seed, "The seed", 0, 2**64 - 1)
+        self._sweeps = whole_number(sweeps, "sweeps", 1)
         if self._sweeps > MOST_SWEEPS:
             raise sl.CapacityError(
                 f"The limit is {MOST_SWEEPS:,} sweeps, not {sweeps!r:.40}. A few thousand already "
@@ -76,7 +73,7 @@ class Chooser:
         self._neuron = one_of(neuron, "kind of neuron", NEURONS)
 
     def network(self, clause: Clause) -> ClauseNetwork:
-        return ClauseNetwork(self._tables, clause, self._neuron, self._sweeps, self._links)
+        return ClauseNetwork._of(self._tables, clause, self._neuron, self._sweeps, self._links)
 
     def each(
         self, tasks: Sequence[Task], threads: int = 1

@@ -1,9 +1,10 @@
 """Chooses the words of one sentence, or of many."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import spikeloom as sl
+from spikeloom_inference._checks import Progress, checked_progress
 from spikeloom_inference._sentences.knowledge.knowledge import Knowledge
 from spikeloom_inference._sentences.recall.chooser import Chooser, Task
 from spikeloom_inference._sentences.recall.network import SWEEPS, ClauseNetwork
@@ -54,7 +55,7 @@ def complete_all(
     target: str | sl.Target = "reference",
     seed: int = 0,
     threads: int = 1,
-    progress: Callable[[int], None] | None = None,
+    progress: Progress | None = None,
     return_cost: bool = False,
 ) -> Any:
     """Return a list of what `complete` gives for each sentence, on any number of `threads`.
@@ -72,12 +73,11 @@ def complete_all(
             f"complete_all takes a list of sentences, not {sentences!r:.60}. For one, use complete."
         )
     tasks = [Task.of(each, f"Sentence {index}") for index, each in enumerate(sentences)]
-    completions, costs = [], []
+    completions, costs, report = [], [], checked_progress(progress)
     for completion, cost in chooser.each(tasks, threads):
         completions.append(completion)
         costs.append(cost)
-        if progress:
-            progress(len(completions))
+        report(len(completions))
     return (completions, sl.Cost.total(costs, idle=chooser.idle)) if return_cost else completions
 
 

@@ -11,9 +11,10 @@ import numpy as np
 import spikeloom as sl
 from spikeloom import plots
 from spikeloom.arguments import whole_number
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom.display import counted, html_table
+from spikeloom_inference._arrays import Floats, Ints
+from spikeloom_inference._checks import FilePath
 from spikeloom_inference._sentences.recall.lexicons import Lexicon
-from spikeloom_inference._sentences.text.books import FilePath
 from spikeloom_inference._sentences.text.lines import Place
 
 if TYPE_CHECKING:
@@ -23,7 +24,8 @@ _MOST_ROWS, _MOST_ROWS_WITH_PAIRS = 200, 80
 _WINDOWS = (40, 20, 10)  # How many of them make up a run.
 
 
-class Choice(NamedTuple):
+@dataclass(frozen=True)
+class WordChoice:
     """The chosen candidate, as it was given.
 
     `shares` has each candidate's part of its lexicon's spikes, which estimates its probability.
@@ -36,7 +38,7 @@ class Choice(NamedTuple):
     shares: Mapping[str, float]
 
 
-def choice_of(place: Place, lexicon: Lexicon | None, votes: Floats | None) -> Choice:
+def choice_of(place: Place, lexicon: Lexicon | None, votes: Floats | None) -> WordChoice:
     """`votes` has a number for each reading. Without a lexicon there is only one."""
     weights = np.array(place.confidences or [1.0] * len(place.candidates))
     states = np.where(weights > 0, 0, -1) if lexicon is None else np.array(lexicon.states)
@@ -47,7 +49,7 @@ def choice_of(place: Place, lexicon: Lexicon | None, votes: Floats | None) -> Ch
         shares[candidate] += share
     word = place.candidates[np.argmax(weights * (states == parts.argmax()))]
     second, first = np.sort(np.append(parts, 0))[-2:]
-    return Choice(word, float(first - second), shares)
+    return WordChoice(word, float(first - second), shares)
 
 
 class Activity(NamedTuple):
@@ -70,14 +72,24 @@ class Activity(NamedTuple):
 
 @dataclass(frozen=True)
 class Completion:
-    """The sentence as `text`, and a Choice for each pair of braces or each item of the list."""
+    """The sentence as `text`, and `choices` for each pair of braces or item of the list."""
 
     text: str
-    choices: tuple[Choice, ...]
-    _activities: Sequence[Activity] = field(default=(), repr=False, compare=False)
+    choices: tuple[WordChoice, ...]
+    _activities: Sequence[Activity] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         return self.text
+
+    def __repr__(self) -> str:
+        return f"<Completion: {self._title()!r}, {counted(len(self.choices), 'choice')}>"
+
+    def _repr_html_(self) -> str:
+        rows = [("Word", "Margin", "Shares")]
+        for each in self.choices:
+            shares = ", ".join(f"{word} {share:.2f}" for word, share in each.shares.items())
+            rows.append((each.word, f"{each.margin:.2f}", shares))
+        return html_table(self._title(), rows)
 
     def plot_raster(self, path: FilePath | None = None, *, clause: int = 0) -> Figure:
         """Draw the counted spikes of each candidate in a doubtful clause, with the winners marked.
@@ -100,7 +112,7 @@ class Completion:
             title=self._title(),
         )
 
-    def plot_windows(
+    def plot_window_counts(
         self,
         path: FilePath | None = None,
         *,

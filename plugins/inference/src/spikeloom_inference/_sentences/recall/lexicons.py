@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._sentences.arrays import Floats, sums
+from spikeloom_inference._arrays import Floats, sums
 from spikeloom_inference._sentences.text.lines import Line, Place
 from spikeloom_inference._sentences.text.words import BOUNDARY, is_in_word, tokens_of
 

@@ -1,13 +1,15 @@
 """The spiking network of a clause, as a program of bricks."""
 
 from functools import reduce
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 import spikeloom as sl
-from spikeloom_inference._graphical import PairwiseModel, PairwiseSampler
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom.display import counted
+from spikeloom_inference._arrays import Floats, Ints, split_by
+from spikeloom_inference._graphical.model import PairwiseModel
+from spikeloom_inference._graphical.sampler import PairwiseSampler
 from spikeloom_inference._sentences.knowledge.tables import Tables
 from spikeloom_inference._sentences.recall.blocks import Blocks
 from spikeloom_inference._sentences.recall.lexicons import Clause
@@ -28,9 +30,21 @@ class ClauseNetwork:
     the certain words. `inputs` holds the confidences, on which the program does not depend.
     """
 
-    def __init__(
-        self, tables: Tables, clause: Clause, neuron: str, sweeps: int, links: bool
-    ) -> None:
+    program: sl.Program
+    inputs: dict[str, Any]
+    model: PairwiseModel
+    words: dict[int, list[str]]
+    """The candidates of each doubtful word, by its position in the clause, from 1."""
+    states: list[list[str]]
+    sweeps: int
+    sweep_ticks: int
+
+    def __init__(self) -> None:
+        raise sl.InputError("Get the networks of a sentence from clause_networks.")
+
+    @classmethod
+    def _of(cls, tables: Tables, clause: Clause, neuron: str, sweeps: int, links: bool) -> Self:
+        network = object.__new__(cls)
         blocks = Blocks(clause)
         sizes = np.array(blocks.sizes)
         entries = sum(int(sizes[gap:] @ sizes[:-gap]) for gap in range(1, max(FAR) + 1))
@@ -39,34 +53,37 @@ class ClauseNetwork:
             "The network of a clause",
             "Give fewer candidates, or divide it with punctuation.",
         )
-        self.model, certain = clause_model(tables, clause, blocks)
+        network.model, certain = clause_model(tables, clause, blocks)
         if not links:
-            self.model = PairwiseModel(self.model.unary, {}, names=self.model.names)
-        self.words = {index: clause[index].labels for index in blocks.variable}
-        """The candidates of each doubtful word, by its position in the clause, from 1."""
-        self.states = [self._labels(blocks, members) for members in blocks.members]
-        self.states += [clause[index].labels for index in certain]
+            network.model = PairwiseModel(network.model.unary, {}, names=network.model.names)
+        network.words = {index: clause[index].labels for index in blocks.variable}
+        network.states = [network._labels(blocks, members) for members in blocks.members]
+        network.states += [clause[index].labels for index in certain]
         confident = any(lexicon.confidences is not None for lexicon in clause)
         sampler = PairwiseSampler(
-            self.model,
+            network.model,
             neuron=neuron,
             sweeps=sweeps,
             burn_in=_BURN_IN,
             evidence=confident,
         )
-        self.sweeps, self.sweep_ticks = sweeps, sampler.sweep_ticks
-        self.program = sl.Program()
-        states = sampler(self.program.input("evidence", sampler.coding))
-        self.program.output("words", self._word_lexicons(blocks)(states))
-        self.program.output("states", states)
+        network.sweeps, network.sweep_ticks = sweeps, sampler.sweep_ticks
+        network.program = sl.Program()
+        states = sampler(network.program.input("evidence", sampler.coding))
+        network.program.output("words", network._word_lexicons(blocks)(states))
+        network.program.output("states", states)
         confidences = [*(_confidences(clause, m) for m in blocks.members), *[None] * len(certain)]
-        self.inputs: dict[str, Any] = {
-            "evidence": sampler.encode(confidences if confident else None)
-        }
+        network.inputs = {"evidence": sampler.encode(confidences if confident else None)}
+        return network
+
+    def __repr__(self) -> str:
+        words, states = counted(len(self.words), "doubtful word"), int(self.model.sizes.sum())
+        return f"<ClauseNetwork: {words}, {counted(states, 'state')}>"
 
     def split(self, counts: Ints) -> list[Ints]:
         """Cut the output "words" into an array for each doubtful word."""
-        return np.split(counts, np.cumsum([len(each) for each in self.words.values()])[:-1], -1)
+        sizes = np.array([len(each) for each in self.words.values()])
+        return split_by(counts, sizes, "The network needs a count for each candidate")
 
     def _labels(self, blocks: Blocks, members: list[int]) -> list[str]:
         columns = ([self.words[i][reading] for reading in blocks.reading[i]] for i in members)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints, sums
+from spikeloom_inference._arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.tables import (
     CLASS_LINKS,
     PAIR_LINK,

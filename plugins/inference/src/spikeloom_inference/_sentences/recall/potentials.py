@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spikeloom_inference._graphical import PairwiseModel
-from spikeloom_inference._sentences.arrays import Floats, Ints, sums
+from spikeloom_inference._arrays import Floats, Ints, sums
+from spikeloom_inference._graphical.model import PairwiseModel
 from spikeloom_inference._sentences.knowledge.predictor import CONTEXT
 from spikeloom_inference._sentences.knowledge.tables import Tables
 from spikeloom_inference._sentences.knowledge.vocabulary import Vocabulary

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spikeloom_inference._sentences.arrays import Floats, Ints
+from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._sentences.knowledge.tables import (
     PAIR_LINK,
     PHRASE_LINKS,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import spikeloom as sl
-from spikeloom_inference._sentences.arrays import Floats, Ints, sums
+from spikeloom_inference._arrays import Floats, Ints, sums
 
 
 class WordLexicons(sl.Brick):

@@ -6,12 +6,10 @@ import tempfile
 import warnings
 import zlib
 from pathlib import Path
-from typing import TypeAlias
 
 import spikeloom as sl
 from spikeloom.files import read_text
-
-FilePath: TypeAlias = str | os.PathLike[str]
+from spikeloom_inference._checks import FilePath
 
 _MAX_BYTES = 2**30
 
@@ -57,4 +55,7 @@ def _unpack(name: str, unpacked: Path) -> None:
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise sl.FileError(f"{name} is a damaged gzip file: {error}. Get it again.") from None
     except OSError as error:
-        raise sl.FileError(f"{name} cannot be unpacked: {error.strerror}.") from None
+        raise sl.FileError(
+            f"{name} cannot be unpacked in {unpacked.parents[1]}: {error.strerror}. "
+            "Check the free space there."
+        ) from None

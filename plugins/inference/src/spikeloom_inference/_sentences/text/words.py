@@ -11,6 +11,7 @@ _PARAGRAPH = re.compile(r"\n\s*\n")
 _TOKEN = re.compile(r"[^ .']+(?:'[^ .']+)*|\.")
 _NUMBER = re.compile(r"\d+(?:\.\d+)*")
 _BROKEN = re.compile(r"(?<!\w)(\w+)[-\u2010\xad][ \t]*\n[ \t]*(\w+)")
+_COLOUR = re.compile(r"\x1b\[[0-9;:]*[mK]")
 _WORD = re.compile(r"\w+")
 
 
@@ -43,6 +44,15 @@ def unwrapped(text: str) -> str:
         return word if word.casefold() in whole or "\xad" in match[0] else match[0]
 
     return _BROKEN.sub(join, text)
+
+
+def without_colours(text: str) -> str:
+    r"""Drop the codes that colour a terminal, as `grep --color=always` leaves them in a file.
+
+    >>> without_colours("the \x1b[01;31m\x1b[Kred\x1b[m\x1b[K ball")
+    'the red ball'
+    """
+    return _COLOUR.sub("", text)
 
 
 def is_in_word(character: str) -> bool:
