@@ -24,7 +24,7 @@ def read(text, **options):
 
 
 def test_repeats_loops_and_zero_lengths_are_kept():
-    edges = read("b,a,2\nb,a,0.1\nc,c,0\na,c\n")
+    edges = read("b,a,2\nb,a,0.1\nc,c,0\na,c,1\n")
     assert edges.nodes == ["b", "a", "c"]
     assert edges.tails.dtype == edges.heads.dtype == np.int64
     assert (edges.tails.tolist(), edges.heads.tolist()) == ([0, 0, 2, 1], [1, 1, 2, 2])
@@ -92,3 +92,15 @@ def test_both_encodings_of_an_accent_name_one_node(command, tmp_path):
     (tmp_path / "e.csv").write_text("a,Zoe\u0308,1\nZo\u00eb,b,2\n", encoding="utf-8")
     printed = command("paths", "e.csv", "--source", "Zo\u00eb")[1]
     assert printed == "node,distance\na,1\nZoe\u0308,0\nb,2\n"
+
+
+@pytest.mark.parametrize("twin", ["PARIS", "Paris.", "\uff30aris", "\x1b[32mParis\x1b[0m"])
+def test_names_that_look_alike_stay_apart_with_a_warning(twin):
+    with pytest.warns(SpikeloomWarning, match="line 3: .* and 'Paris' look alike"):
+        edges = read(f"from,to\nParis,Lyon\nLyon,{twin}\n")
+    assert edges.nodes == ["Paris", "Lyon", twin]
+
+
+def test_a_gap_among_the_lengths_is_1_with_a_warning():
+    with pytest.warns(SpikeloomWarning, match="line 3: this row and any like it have no length"):
+        assert read("from,to,length\na,b,1.0\nb,c,\nc,d,7\n").lengths == [1, 1, 7]

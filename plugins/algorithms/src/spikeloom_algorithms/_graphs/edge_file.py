@@ -1,6 +1,7 @@
 """Reads a graph from a table of edges."""
 
 import os
+import re
 import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,7 +10,8 @@ from itertools import chain, product
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeloom.files import Column, read_table
+import spikeloom as sl
+from spikeloom.files import Column, Table, read_table
 
 _NOUNS = ("node", "node id", "vertex", "id", "name", "city", "station")
 
@@ -23,10 +25,12 @@ def _names(words: tuple[str, ...], marks: tuple[str, ...]) -> tuple[str, ...]:
 _FROM = ("from", "source", "src", "start", "origin", "parent", "u")
 _TO = ("to", "target", "dst", "dest", "destination", "end", "child", "v")
 _LENGTH = ("weight", "distance", "dist", "cost", "len", "w", "time", "duration", "km", "miles")
+_NO_LENGTH = Decimal(1)  # Told from a written 1 by its identity.
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\u00ad\u200b\u2060]")
 _COLUMNS = (
     Column("from", aliases=_names(_FROM, ("1", "a"))),
     Column("to", aliases=_names(_TO, ("2", "b"))),
-    Column("length", "number", aliases=_LENGTH, default=1),
+    Column("length", "number", aliases=_LENGTH, default=_NO_LENGTH),
 )
 
 
@@ -66,4 +70,30 @@ def read_edges(path: str | os.PathLike[str], *, header: bool | None = None) -> E
     nodes: dict[str, tuple[int, str]] = {}
     same = [nodes.setdefault(_composed(name), (len(nodes), name))[0] for name in numbers]
     tails, heads = np.array(same)[ids].reshape(-1, 2).T.copy()
-    return EdgeList([name for _, name in nodes.values()], tails, heads, table["length"])
+    edges = EdgeList([name for _, name in nodes.values()], tails, heads, _lengths(table))
+    _warn_of_twins(table, edges)
+    return edges
+
+
+def _lengths(table: Table) -> list[int | Decimal]:
+    empty = [row for row, length in enumerate(table["length"]) if length is _NO_LENGTH]
+    if 0 < len(empty) < len(table):
+        message = "this row and any like it have no length, so it is 1. Write it to settle that."
+        sl.warn(str(table.error(message, empty[0])))
+    return [1 if length is _NO_LENGTH else length for length in table["length"]]
+
+
+def _warn_of_twins(table: Table, edges: EdgeList) -> None:
+    """Short names such as 'a' and 'A' usually differ on purpose."""
+    first: dict[str, str] = {}
+    for node, name in enumerate(edges.nodes):
+        plain = name if name.isascii() else unicodedata.normalize("NFKC", name)
+        key = _INVISIBLE.sub("", plain).casefold().rstrip(".")
+        if len(key) > 2 and (twin := first.setdefault(key, name)) != name:
+            message = (
+                f"{name!r:.40} and {twin!r:.40} look alike, but are two nodes. "
+                "If they are one, spell it in one way."
+            )
+            row = int(np.argmax((edges.tails == node) | (edges.heads == node)))
+            sl.warn(str(table.error(message, row)))
+            return

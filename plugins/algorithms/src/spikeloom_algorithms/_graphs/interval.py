@@ -25,9 +25,9 @@ class Interval(sl.Coding):
     name = "interval"
 
     def __init__(self, counts: ArrayLike, candidates: ArrayLike, *, ticks: int) -> None:
-        self.choice = Choice(counts, candidates, ticks=ticks)
-        whole_number(ticks, "The ticks of an interval", int(self.choice.counts.max(initial=0)) + 1)
-        super().__init__(self.choice.shape)
+        self._choice = Choice(counts, candidates, ticks=ticks)
+        whole_number(ticks, "The ticks of an interval", int(self._choice.counts.max(initial=0)) + 1)
+        super().__init__(self._choice.shape)
 
     @property
     def neurons(self) -> int:
@@ -35,34 +35,34 @@ class Interval(sl.Coding):
 
     @property
     def ticks(self) -> int:
-        return self.choice.ticks
+        return self._choice.ticks
 
     @property
     def final_spikes(self) -> int:
-        return 2 * self.choice.final_spikes
+        return 2 * self._choice.final_spikes
 
     def settings(self) -> dict[str, Any]:
-        return self.choice.settings()
+        return self._choice.settings()
 
     def encode(self, values: ArrayLike, *, seed: int = 0) -> sl.Spikes:
-        chosen = self.choice.encode(values).neurons
-        owners, ranks = (each[chosen] for each in enumerate_groups(self.choice.counts))
+        chosen = self._choice.encode(values).neurons
+        owners, ranks = (each[chosen] for each in enumerate_groups(self._choice.counts))
         return sl.Spikes.sorted([0 * ranks, 1 + ranks], [owners, self.elements + owners])
 
     def decode(self, spikes: sl.Spikes) -> Any:
         fired = np.full(self.neurons, -1)
         fired[spikes.neurons] = spikes.ticks
         opened, closed = fired.reshape(2, self.elements)
-        ranks, counts = closed - opened - 1, self.choice.counts
+        ranks, counts = closed - opened - 1, self._choice.counts
         paired = np.flatnonzero((opened >= 0) & (ranks >= 0) & (ranks < counts))
         if 2 * len(paired) != len(spikes.ticks):
             raise sl.CodingError("An interval takes two spikes in time, or none. These differ.")
         values = np.full(self.shape, -1)
-        values[paired] = self.choice.candidates[(first_of_groups(counts) + ranks)[paired]]
+        values[paired] = self._choice.candidates[(first_of_groups(counts) + ranks)[paired]]
         return values
 
     def sample(self, rng: np.random.Generator) -> Any:
-        return self.choice.sample(rng)
+        return self._choice.sample(rng)
 
 
 class IntervalToChoice(sl.Converter):
@@ -74,10 +74,10 @@ class IntervalToChoice(sl.Converter):
     inputs, gives = {"x": Interval}, Choice
 
     def layout(self, x: Interval) -> sl.Layout:
-        return sl.Layout(x.choice, depth=1, neurons=x.choice.neurons, synapses=4 * x.choice.neurons)
+        return sl.Layout(x._choice, depth=1, neurons=x._choice.neurons, synapses=4 * x._choice.neurons)
 
     def build(self, circuit: sl.LocalCircuit, x: sl.Terminal[Interval]) -> Ints:
-        owners, ranks = enumerate_groups(x.coding.choice.counts)
+        owners, ranks = enumerate_groups(x.coding._choice.counts)
         opening, closing = x.neurons.reshape(2, x.coding.elements)
         met = add_gates(circuit, len(owners), needs=2)
         pulse(circuit, opening[owners], met, delay=2 + ranks)

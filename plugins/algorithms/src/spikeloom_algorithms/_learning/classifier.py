@@ -24,7 +24,7 @@ class Classifier(parts.WiredBrick):
 
     @property
     @abstractmethod
-    def rounding(self) -> str:
+    def _rounding(self) -> str:
         """What the circuit keeps of the model's constants, in a sentence or two."""
 
     def _flattened(self, x: parts.Word) -> parts.Word:

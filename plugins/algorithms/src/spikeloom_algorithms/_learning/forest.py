@@ -56,7 +56,7 @@ class RandomForest(Varied, Classifier):
         self._is_exact = denominator is not None
 
     @property
-    def rounding(self) -> str:
+    def _rounding(self) -> str:
         if self._is_exact:
             return (
                 "The leaves' probabilities are exact, so a tie is a true one, "

@@ -47,7 +47,7 @@ class LinearClassifier(Classifier):
         )
 
     @property
-    def rounding(self) -> str:
+    def _rounding(self) -> str:
         return (
             f"The coefficients are rounded to multiples of {float(self.resolution):.3g}, "
             f"which is precision={self.precision}."

@@ -64,7 +64,7 @@ class KNearestNeighbours(Classifier):
         self._points, self.resolution = quantise(self._unrounded, "points", resolution)
 
     @property
-    def rounding(self) -> str:
+    def _rounding(self) -> str:
         return (
             f"The points count in steps of {float(self.resolution):.3g}. Of those that are equally "
             "far the first is taken, where scikit-learn or a sum of floats may take another."
@@ -111,7 +111,7 @@ class KNearestNeighbours(Classifier):
             "neighbours": np.isin(range(len(self._labels)), nearest),
         }
 
-    def unrounded_label(self, x: ArrayLike) -> Any:
+    def _unrounded_label(self, x: ArrayLike) -> Any:
         """Return the label that NumPy finds from the points as they were given, for comparison."""
         return self.classes[self._vote(self._nearest(self._unrounded, np.asarray(x, float)))]
 

@@ -83,7 +83,7 @@ def knn_classify(
     brick = KNearestNeighbours(points, labels, k, metric=metric, resolution=resolution)
     matrix = _matrix(samples, brick.features)
     features = operand(matrix, "samples", bits=bits, resolution=resolution)
-    expected = [brick.unrounded_label(row) for row in matrix]
+    expected = [brick._unrounded_label(row) for row in matrix]
     found, cost = _classify(brick, features, expected, target, seed)
     return (found, cost) if return_cost else found
 
@@ -149,7 +149,7 @@ def _classify(
         sl.warn(
             f"{len(differing)} of {len(rows)} predictions differ from the unrounded model's, in "
             f"rows {named}. The features have resolution={float(coding.resolution):.3g}. "
-            + brick.rounding,
+            + brick._rounding,
             sl.ApproximationWarning,
         )
     return labels, cost

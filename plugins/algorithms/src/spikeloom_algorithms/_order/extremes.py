@@ -19,14 +19,14 @@ ExtremeVariant: TypeAlias = Literal["tournament", "serial"]
 
 class _Search(Varied, WiredBrick):
     _variant_names = get_args(ExtremeVariant)
-    largest: ClassVar[bool]
+    _largest: ClassVar[bool]
 
     def __init__(self, axis: Axes = None, *, variant: ExtremeVariant | None = None) -> None:
         super().__init__(variant)
         self.axis = some_axes(axis)
 
     def _require_values(self, count: int) -> None:
-        require_values(count, "largest value" if self.largest else "least value")
+        require_values(count, "largest value" if self._largest else "least value")
 
 
 class _Extreme(_Search):
@@ -36,17 +36,17 @@ class _Extreme(_Search):
         if isinstance(x, Signal):
             lines = x.bits.gathered(self.axis)
             self._require_values(n := lines.shape[-1])
-            winner = arrivals(lines, [n - 1 if self.largest else 0])[..., 0]
+            winner = arrivals(lines, [n - 1 if self._largest else 0])[..., 0]
             return Signal(x.coding.replace(shape=winner.shape), winner)
         x = x.gathered(self.axis)
         self._require_values(x.shape[-1])
         if self.variant == "tournament":
-            return parts.extreme(x, largest=self.largest)
-        keys = Keys(x, largest=self.largest, indexed=False)
+            return parts.extreme(x, largest=self._largest)
+        keys = Keys(x, largest=self._largest, indexed=False)
         return keys.values(keys.greatest(keys.lines))
 
     def function(self, x: Any) -> Any:
-        return np.max(x, self.axis) if self.largest else np.min(x, self.axis)
+        return np.max(x, self.axis) if self._largest else np.min(x, self.axis)
 
 
 class _ArgExtreme(_Search):
@@ -59,12 +59,12 @@ class _ArgExtreme(_Search):
         x = x.gathered(self.axis)
         self._require_values(x.shape[-1])
         if self.variant == "tournament":
-            return parts.arg_extreme(x, largest=self.largest)[1]
-        keys = Keys(x, largest=self.largest, indexed=True)
+            return parts.arg_extreme(x, largest=self._largest)[1]
+        keys = Keys(x, largest=self._largest, indexed=True)
         return keys.indices(keys.greatest(keys.lines))
 
     def function(self, x: Any) -> Any:
-        return (np.argmax if self.largest else np.argmin)(x, one_axis(self.axis))
+        return (np.argmax if self._largest else np.argmin)(x, one_axis(self.axis))
 
 
 class Max(_Extreme):
@@ -74,7 +74,7 @@ class Max(_Extreme):
     n values of b bits. "serial" takes 2 n neurons, n (b + 4) synapses and 2 b ticks.
     """
 
-    largest = True
+    _largest = True
 
 
 class Min(_Extreme):
@@ -84,7 +84,7 @@ class Min(_Extreme):
     n values of b bits. "serial" takes 2 n neurons, n (2 b + 4) synapses and 2 b ticks.
     """
 
-    largest = False
+    _largest = False
 
 
 class ArgMax(_ArgExtreme):
@@ -95,7 +95,7 @@ class ArgMax(_ArgExtreme):
     ticks.
     """
 
-    largest = True
+    _largest = True
 
 
 class ArgMin(_ArgExtreme):
@@ -106,7 +106,7 @@ class ArgMin(_ArgExtreme):
     ticks.
     """
 
-    largest = False
+    _largest = False
 
 
 class Median(WiredBrick):

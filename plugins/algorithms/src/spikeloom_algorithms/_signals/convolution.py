@@ -26,7 +26,7 @@ Sides: TypeAlias = int | Sequence[int]
 
 class _Convolution(Varied, WiredBrick):
     _variant_names = get_args(SlidingVariant)
-    ndim: ClassVar[int]
+    _ndim: ClassVar[int]
 
     def __init__(
         self,
@@ -49,11 +49,11 @@ class _Convolution(Varied, WiredBrick):
         if self._fixed and self.variant == "serial":
             taps = Word.constant(x.net, self._fixed[0])
         serial = self.variant == "serial"
-        return convolved(x, taps, self.mode, self.ndim, serial=serial).scaled(step)
+        return convolved(x, taps, self.mode, self._ndim, serial=serial).scaled(step)
 
     def function(self, x: Any, *kernel: Any) -> Any:
         taps, step = self._fixed or (kernel[0], 1)
-        sums = plain_convolution(x, taps, self.mode, self.ndim) * step.numerator
+        sums = plain_convolution(x, taps, self.mode, self._ndim) * step.numerator
         return sums if step.denominator == 1 else sums / step.denominator
 
 
@@ -68,7 +68,7 @@ class Convolution(_Convolution):
     bits.
     """
 
-    ndim = 1
+    _ndim = 1
 
 
 class Convolution2D(_Convolution):
@@ -82,7 +82,7 @@ class Convolution2D(_Convolution):
     bits.
     """
 
-    ndim = 2
+    _ndim = 2
 
 
 class Pool(WiredBrick):

@@ -51,7 +51,7 @@ class Filter(WiredBrick):
 
     def _wire(self, x: Signal) -> Signal:
         shape, ticks = x.coding.shape, x.coding.ticks
-        each = x.coding.each if isinstance(x.coding, Samples) else sl.Binary(high=1)
+        each = x.coding._each if isinstance(x.coding, Samples) else sl.Binary(high=1)
         net = Pipeline(x.bits.net, ticks)
         history = net.history(x.bits.reshape(*shape, each.bits), len(self._levels))
         step = each.resolution * self.resolution
@@ -84,7 +84,7 @@ class Filter(WiredBrick):
 
 
 class _WindowedSinc(Filter):
-    passes_high: ClassVar[bool]
+    _passes_high: ClassVar[bool]
 
     def __init__(
         self,
@@ -102,13 +102,13 @@ class _WindowedSinc(Filter):
                 f"cutoff must lie between 0 and half the sampling rate fs={fs!r}, not {cutoff!r}."
             )
         length = whole_number(length, "A filter's length", 1)
-        if self.passes_high and length % 2 == 0:
+        if self._passes_high and length % 2 == 0:
             raise sl.InputError(f"A high-pass filter needs an odd length. Use {length + 1}.")
         sl.require_memory(100 * length, f"A filter of {length:,} taps")
         share, offsets = float(2 * cutoff / fs), np.arange(length) - (length - 1) / 2
         ideal = share * np.sinc(share * offsets)
-        taps = (np.sinc(offsets) - ideal if self.passes_high else ideal) * np.hamming(length)
-        gain = taps @ np.cos(np.pi * self.passes_high * offsets)
+        taps = (np.sinc(offsets) - ideal if self._passes_high else ideal) * np.hamming(length)
+        gain = taps @ np.cos(np.pi * self._passes_high * offsets)
         super().__init__(taps / gain, resolution=resolution, threshold=threshold)
 
 
@@ -122,7 +122,7 @@ class LowPass(_WindowedSinc):
     however long the stream.
     """
 
-    passes_high = False
+    _passes_high = False
 
 
 class HighPass(_WindowedSinc):
@@ -135,4 +135,4 @@ class HighPass(_WindowedSinc):
     however long the stream.
     """
 
-    passes_high = True
+    _passes_high = True

@@ -36,22 +36,22 @@ class Samples(sl.Coding):
         ticks: int | None = None,
     ) -> None:
         super().__init__(shape)
-        self.each = sl.Binary(high=high, low=low, shape=shape, resolution=resolution)
+        self._each = sl.Binary(high=high, low=low, shape=shape, resolution=resolution)
         """The coding of one tick's sample."""
         self._ticks = sl.Raster(ticks=ticks).ticks
-        if not self.each.lowest <= 0 <= self.each.highest:
+        if not self._each.lowest <= 0 <= self._each.highest:
             raise sl.CodingError(f"Samples from {low} to {high} cannot be silent. Include 0.")
 
     @property
     def neurons(self) -> int:
-        return self.each.neurons
+        return self._each.neurons
 
     @property
     def ticks(self) -> int | None:
         return self._ticks
 
     def settings(self) -> dict[str, Any]:
-        return {**self.each.range(), "ticks": self.ticks}
+        return {**self._each.range(), "ticks": self.ticks}
 
     def encode(self, values: ArrayLike, *, seed: int = 0) -> sl.Spikes:
         signal = numbers(values, "A signal")
@@ -69,7 +69,7 @@ class Samples(sl.Coding):
 
     def _all(self, ticks_of_stream: int) -> sl.Binary:
         rows = ticks_of_stream if self.ticks is None else self.ticks
-        return self.each.replace(shape=(rows, *self.shape))
+        return self._each.replace(shape=(rows, *self.shape))
 
 
 class BinaryToSamples(sl.Converter):
@@ -103,7 +103,7 @@ class SamplesToBinary(sl.Converter):
     def layout(self, x: Samples) -> sl.Layout:
         if x.ticks is None:
             raise sl.CodingError("A stream has no end. Give the samples their ticks.")
-        out = x.each.replace(shape=(x.ticks, *x.shape))
+        out = x._each.replace(shape=(x.ticks, *x.shape))
         return sl.Layout(out, depth=x.ticks, neurons=out.neurons, synapses=4 * out.neurons)
 
     def build(self, circuit: sl.LocalCircuit, x: sl.Terminal[Samples]) -> Ints:
