@@ -36,15 +36,15 @@ def score_clauses(clauses: Clauses, knowledge: Knowledge) -> list[dict[str, str]
         )
         texts = [completion.text for completion, _ in results]
         used = [cost.resources for _, cost in results if cost.resources]
-        cores, power = (np.mean([each[key] for each in used]) for key in ("cores", "power_mW"))
+        cores, power = (np.mean([each[key] for each in used]) for key in ("cores", "power"))
         rows.append(
             {
                 "Network": f"{name}, on truenorth",
                 "True": f"{clauses.scores(texts)[0]:.1%}",
                 "As reference": f"{np.mean(np.equal(texts, expected)):.1%}",
-                "Mean": f"{cores:.1f} cores, {power:.3f} mW",
+                "Mean": f"{cores:.1f} cores, {1e3 * power:.3f} mW",
                 "Example": f"{answer}: {example.resources['cores']} cores, "
-                f"{example.resources['power_mW']:.3f} mW",
+                f"{1e3 * example.resources['power']:.3f} mW",
                 "CPU s": f"{time.process_time() - began:.0f}",
             }
         )

@@ -12,6 +12,7 @@ from spikeloom.core.circuits.models import (
 )
 from spikeloom.core.circuits.policies import Policy, Trigger
 from spikeloom.core.circuits.shares import Share
+from spikeloom.core.circuits.tables import Labels, Neurons, Rule, Synapses
 from spikeloom.core.circuits.terminal import Terminal
 from spikeloom.core.codings import (
     Alarm,
@@ -56,7 +57,7 @@ from spikeloom.core.programs.brick import (
     LocalCircuit,
 )
 from spikeloom.core.programs.program import Port, Ports, Program
-from spikeloom.core.registry import installed
+from spikeloom.core.registry import Registry, installed
 from spikeloom.core.spikes import Currents, Spikes
 from spikeloom.core.support.memory import require_memory
 from spikeloom.core.targets.cost import BrickCost, Cost
@@ -93,6 +94,7 @@ __all__ = [
     "Fit",
     "InputError",
     "Job",
+    "Labels",
     "Latency",
     "Layout",
     "LearningRule",
@@ -101,6 +103,7 @@ __all__ = [
     "Machine",
     "NeuronModel",
     "NeuronTick",
+    "Neurons",
     "NumberCoding",
     "OneHot",
     "Parameter",
@@ -113,7 +116,9 @@ __all__ = [
     "ProgramMachine",
     "Raster",
     "Rate",
+    "Registry",
     "Result",
+    "Rule",
     "Run",
     "Serial",
     "Share",
@@ -122,6 +127,7 @@ __all__ = [
     "SpikeloomWarning",
     "Spikes",
     "SynapseTick",
+    "Synapses",
     "Target",
     "Terminal",
     "Traces",

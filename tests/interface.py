@@ -102,7 +102,7 @@ def _words(words):
 
 def _attributes(kind):
     """Return the names that a class's constructor sets on the instance."""
-    code = getattr(vars(kind).get("__init__"), "__code__", None)
+    code = getattr(inspect.unwrap(vars(kind).get("__init__")), "__code__", None)
     steps = list(dis.get_instructions(code)) if code else []
     return [b.argval for a, b in pairwise(steps) if (a.argval, b.opname) == ("self", "STORE_ATTR")]
 

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -177,6 +178,10 @@ def test_target_that_changes_the_circuit_fails_conformance(fault, case):
             {"quiet": lambda: True, "stops_early": False},
             "run_waits_for_a_neuron_that_charges_by_itself",
         ),
+        (
+            {"cost": lambda counted, _: replace(counted, estimated={"Energy": "a guess"})},
+            "costs_name_their_estimates_and_start_afresh",
+        ),
     ],
 )
 def test_target_with_a_wrong_backend_fails_conformance_unless_excused(change, case):
@@ -240,3 +245,27 @@ class TimedFromZero(sl.Brick):
 def test_wrong_brick_fails_the_checker(brick, message):
     with pytest.raises(AssertionError, match=message):
         check_brick(brick(), sl.Latency(high=9, shape=4))
+
+
+class ShortReach(Reference):
+    max_delay = 3
+
+    def check(self, circuit):
+        if circuit.synapses.delay.max(initial=0) > self.max_delay:
+            return sl.Fit("unsupported", "A delay is too long.")
+        return super().check(circuit)
+
+
+def test_target_with_a_delay_limit_conforms_and_runs_the_library():
+    from spikeloom_algorithms import divide, sort
+
+    check_target(ShortReach())
+    assert sort([5, 200, 3], target=ShortReach()).tolist() == [3, 5, 200]
+    assert divide(1000, 7, target=ShortReach()) == 142
+
+
+def test_a_fit_is_true_if_the_target_runs_the_circuit():
+    circuit = sl.Circuit()
+    circuit.connect(*circuit.add("lif", 2), delay=4)
+    assert sl.check(circuit)
+    assert not sl.check(circuit, ShortReach())

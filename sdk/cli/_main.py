@@ -1,5 +1,6 @@
 """The `spikeloom` program: picks a command, and turns errors into a line and an exit status."""
 
+import errno
 import io
 import os
 import sys
@@ -56,7 +57,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             if isinstance(error, BrokenPipeError):
                 return _PIPE_CLOSED
             sys.last_value = error
-            print(f"error: {error}", file=sys.stderr)
+            full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            advice = ". The output is incomplete; free some space, and run it again." * full
+            print(f"error: {error}{advice}", file=sys.stderr)
             return _MISTAKE
     return status
 

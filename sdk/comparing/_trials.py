@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
@@ -65,7 +66,9 @@ def _labelled(
         named = [(str(label), as_target(each)) for label, each in targets.items()]
     else:
         listed = [targets] if isinstance(targets, str | Target) else targets
-        named = [(each.name, each) for each in map(as_target, listed)]
+        chosen = list(map(as_target, listed))
+        uses = Counter(each.name for each in chosen)
+        named = [(each._label if uses[each.name] > 1 else each.name, each) for each in chosen]
     labelled: dict[str, str | Target] = {}
     for label, target in named:
         if label == target.name == "reference":

@@ -50,7 +50,11 @@ class Plugin:
 
 
 class Registry:
-    """The plugins, and what they supply by kind and name."""
+    """What `installed` gives: the `plugins`, and what they supply in dicts by name.
+
+    Those are `targets`, `bricks`, `codings`, `neuron_models`, `learning_rules`, `file_formats` and
+    `commands`.
+    """
 
     def __init__(self) -> None:
         self.plugins: dict[str, Plugin] = {}

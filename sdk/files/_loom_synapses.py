@@ -110,7 +110,7 @@ class StoredSynapses:
                 kept = np.flatnonzero(chosen[part.post]) if gaps else slice(None)
                 parts.append(part.take(kept))
                 rows.append(row[kept])
-        return Synapses.join(parts), np.concatenate(rows)
+        return Synapses._join(parts), np.concatenate(rows)
 
     def _ending_on(
         self, file: Container, first: int, end: int

@@ -8,6 +8,7 @@ import numpy as np
 
 from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.errors import InputError
+from spikeloom.core.machines.program_machine import Result
 from spikeloom.core.support.arguments import Ints
 from spikeloom.core.support.disk import PathLike
 from spikeloom.plots._choice import Choice, Chosen, Names, Recorded, Recording, Winners
@@ -55,6 +56,8 @@ def plot_raster(
             "Choose fewer with neurons=."
         )
     when, rows, note = recording.ticks, recording.rows, ""
+    if isinstance(run, Result) and _lacks_inner_spikes(run):
+        note = "only the outputs were recorded; record=True adds the rest"
     if len(when) > _MOST_SPIKES:
         note = f"a sample of {_MOST_SPIKES:,} of {len(when):,} spikes"
         shown = np.random.default_rng(0).choice(len(when), _MOST_SPIKES, replace=False)
@@ -74,6 +77,12 @@ def plot_raster(
         _label_groups(axes, choice)
     time_axis(axes, recording.start - 0.5, recording.end - 0.5)
     return finish(axes, title, path, note)
+
+
+def _lacks_inner_spikes(result: Result) -> bool:
+    outputs = np.concatenate([port.neurons for port in result.circuit.outputs.values()])
+    recorded = result.spikes.neurons
+    return result.cost.spikes > len(recorded) and bool(np.isin(recorded, outputs).all())
 
 
 def _draw_rows(axes: Axes, when: Ints, rows: Ints, marked: Ints) -> None:

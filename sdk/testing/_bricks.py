@@ -10,7 +10,7 @@ from spikeloom.core.codings import Alarm, Coding, Raster
 from spikeloom.core.errors import InputError
 from spikeloom.core.machines import running
 from spikeloom.core.machines.program_machine import ProgramMachine, Result
-from spikeloom.core.programs.brick import Brick, LocalCircuit
+from spikeloom.core.programs.brick import Brick, LocalCircuit, declared_inputs
 from spikeloom.core.programs.linker.fitting import fastest_fit
 from spikeloom.core.programs.program import Ports, Program
 from spikeloom.core.targets.target import Target
@@ -36,6 +36,12 @@ def check_brick(
     pass `agree(got, expected)`.
     """
     brick = brick.as_brick() if isinstance(brick, Program) else brick
+    if not isinstance(brick, Brick) or not all(isinstance(each, Coding) for each in codings):
+        raise InputError(
+            "check_brick takes a brick and its inputs' codings, as objects and not classes: "
+            "check_brick(Mine(), Binary(high=7))."
+        )
+    declared_inputs(brick)
     if isinstance(examples, int):
         rng = np.random.default_rng(seed)
         examples = [[coding.sample(rng) for coding in codings] for _ in range(examples)]
@@ -110,6 +116,7 @@ def _check_run(
     for key, terminal in outputs.items():
         got = result[key] if terminal.end is not None else result[key][: len(wanted[key])]
         if not agree(got, wanted[key]):
+            _check_windows(name, machine, result)  # A wrong depth is the likelier cause.
             raise AssertionError(f"{name} gives {key} = {got} for {values}, not {wanted[key]}.")
     _check_windows(name, machine, result)
 

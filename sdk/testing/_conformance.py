@@ -23,9 +23,9 @@ def check_target(
 ) -> None:
     """Raise AssertionError, naming each case that fails, unless the target conforms.
 
-    Circuits of small whole numbers without leak must run exactly. Others may be called approximate
-    or unsupported, but what `check` calls exact must be. `excused` maps the name of each case that
-    the target cannot pass to the reason.
+    Circuits of small whole numbers without leak must run exactly, with delays up to the target's
+    `max_delay` (at least 3). Others may be called approximate or unsupported, but what `check`
+    calls exact must be. `excused` maps each case that the target cannot pass to the reason.
     """
     chosen, names = as_target(target), [cases] if isinstance(cases, str) else list(cases)
     for name in (*names, *(excused or ())):

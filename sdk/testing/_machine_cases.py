@@ -11,11 +11,18 @@ from spikeloom.core.spikes import Spikes
 from spikeloom.core.targets.target import Target
 from spikeloom.core.targets.watching import Watch
 from spikeloom.testing._plain import plain_run
-from spikeloom.testing._trial import Case, exact_machine, random_circuit, require, require_spikes
+from spikeloom.testing._trial import (
+    Case,
+    exact_machine,
+    random_circuit,
+    require,
+    require_spikes,
+    within_reach,
+)
 
 
 def steps_equal_one_run(target: Target) -> None:
-    circuit, spikes = random_circuit(10)
+    circuit, spikes = random_circuit(10, target)
     machine = exact_machine(circuit, target)
     steps = [machine.run(1, spikes=spikes), *(machine.run(ticks) for ticks in (0, 2, 1, 17, 39))]
     require(machine.tick == 60, f"the machine is at tick {machine.tick} after 60 ticks")
@@ -26,8 +33,8 @@ def steps_equal_one_run(target: Target) -> None:
 
 
 def reset_with_spikes_in_flight_equals_a_fresh_machine(target: Target) -> None:
-    circuit, spikes = random_circuit(11)
-    circuit.connect(np.arange(24), np.arange(24)[::-1], weight=2, delay=30)
+    circuit, spikes = random_circuit(11, target)
+    circuit.connect(np.arange(24), np.arange(24)[::-1], weight=2, delay=within_reach(30, target))
     machine = exact_machine(circuit, target)
     machine.run(23, spikes=(spikes.ticks + 1, spikes.neurons))
     machine.reset()
@@ -36,7 +43,7 @@ def reset_with_spikes_in_flight_equals_a_fresh_machine(target: Target) -> None:
 
 
 def shuffled_and_repeated_input_equals_the_sorted(target: Target) -> None:
-    circuit, spikes = random_circuit(12)
+    circuit, spikes = random_circuit(12, target)
     order = np.random.default_rng(0).permutation(np.tile(np.arange(len(spikes.ticks)), 3))
     run = exact_machine(circuit, target).run(
         60, spikes=(spikes.ticks[order], spikes.neurons[order])
@@ -45,13 +52,13 @@ def shuffled_and_repeated_input_equals_the_sorted(target: Target) -> None:
 
 
 def threads_change_nothing(target: Target) -> None:
-    circuit, spikes = random_circuit(13)
+    circuit, spikes = random_circuit(13, target)
     run = exact_machine(circuit, target, threads=2).run(60, spikes=spikes)
     require_spikes(run.spikes, plain_run(circuit, 60, spikes=spikes)[0])
 
 
 def recording_chooses_neurons_and_cost_counts_all(target: Target) -> None:
-    circuit, spikes = random_circuit(14)
+    circuit, spikes = random_circuit(14, target)
     ticks, neurons = plain_run(circuit, 60, spikes=spikes)[0]
     for record in ([7, 2], []):
         run = exact_machine(circuit, target).run(60, spikes=spikes, record=record)
@@ -62,6 +69,18 @@ def recording_chooses_neurons_and_cost_counts_all(target: Target) -> None:
         )
         require(run.cost.synaptic_events > 0, "the cost has no synaptic events")
         require(run.cost.ticks >= 60, f"the cost has {run.cost.ticks} of 60 ticks")
+
+
+def costs_name_their_estimates_and_start_afresh(target: Target) -> None:
+    circuit, spikes = random_circuit(19, target)
+    machine = exact_machine(circuit, target)
+    first = machine.run(60, spikes=spikes).cost
+    unknown = sorted(first.estimated.keys() - first.figures().keys())
+    require(not unknown, f"`estimated` names {unknown}, which the cost does not have")
+    require(all(first.estimated.values()), "an estimate must name its source")
+    machine.reset()
+    again = machine.run(60, spikes=spikes).cost
+    require(again.figures() == first.figures(), f"one run cost {first!r}, and then {again!r}")
 
 
 def memory_follows_the_spikes_recorded(target: Target) -> None:
@@ -88,7 +107,7 @@ def memory_follows_the_spikes_recorded(target: Target) -> None:
 
 def potentials_are_the_plain_models(target: Target) -> None:
     if "potentials" in target.features:
-        circuit, spikes = random_circuit(15)
+        circuit, spikes = random_circuit(15, target)
         machine = exact_machine(circuit, target)
         machine.run(60, spikes=spikes)
         expected = plain_run(circuit, 60, spikes=spikes)[1]
@@ -151,7 +170,10 @@ def learning_is_not_ignored(target: Target) -> None:
 
 def batch_equals_fresh_runs(target: Target) -> None:
     if "batches" in target.features:
-        circuit, inputs = random_circuit(16)[0], [random_circuit(seed)[1] for seed in range(3)]
+        circuit, inputs = (
+            random_circuit(16, target)[0],
+            [random_circuit(seed, target)[1] for seed in range(3)],
+        )
         runs = exact_machine(circuit, target, threads=2).run_batch(50, spikes=inputs)
         for run, spikes in zip(runs, inputs, strict=True):
             require_spikes(run.spikes, plain_run(circuit, 50, spikes=spikes)[0])
@@ -159,7 +181,7 @@ def batch_equals_fresh_runs(target: Target) -> None:
 
 def snapshot_can_be_restored_again_and_again(target: Target) -> None:
     if "snapshots" in target.features:
-        circuit, spikes = random_circuit(17)
+        circuit, spikes = random_circuit(17, target)
         ticks, neurons = plain_run(circuit, 60, spikes=spikes)[0]
         machine = exact_machine(circuit, target)
         machine.run(25, spikes=spikes)
@@ -171,7 +193,7 @@ def snapshot_can_be_restored_again_and_again(target: Target) -> None:
 
 def export_writes_files_and_leaves_the_machine_alone(target: Target) -> None:
     if "export" in target.features:
-        circuit, spikes = random_circuit(18)
+        circuit, spikes = random_circuit(18, target)
         machine = exact_machine(circuit, target)
         with tempfile.TemporaryDirectory() as folder:
             require(machine.export(folder, ticks=40, spikes=spikes), "the export has no file")
@@ -184,6 +206,7 @@ CASES: list[Case] = [
     shuffled_and_repeated_input_equals_the_sorted,
     threads_change_nothing,
     recording_chooses_neurons_and_cost_counts_all,
+    costs_name_their_estimates_and_start_afresh,
     memory_follows_the_spikes_recorded,
     potentials_are_the_plain_models,
     currents_add_to_potentials,

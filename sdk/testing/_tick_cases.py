@@ -6,11 +6,18 @@ from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.machines import running
 from spikeloom.core.targets.target import Target
 from spikeloom.testing._plain import plain_run
-from spikeloom.testing._trial import Case, exact_machine, random_circuit, require, require_spikes
+from spikeloom.testing._trial import (
+    Case,
+    exact_machine,
+    random_circuit,
+    require,
+    require_spikes,
+    within_reach,
+)
 
 
 def delays_are_exact(target: Target) -> None:
-    for delay in (1, 2, 16, 17, 64, 65):
+    for delay in sorted({within_reach(each, target) for each in (1, 2, 16, 17, 64, 65)}):
         circuit = Circuit()
         forced, ordinary, last = circuit.add("lif", 3, threshold=0)
         circuit.connect([forced, ordinary], [ordinary, last], delay=delay)
@@ -89,14 +96,14 @@ def neuron_can_feed_itself(target: Target) -> None:
 
 def whole_circuits_equal_the_plain_model(target: Target) -> None:
     for seed in range(4):
-        circuit, spikes = random_circuit(seed)
+        circuit, spikes = random_circuit(seed, target)
         run = exact_machine(circuit, target).run(60, spikes=spikes)
         require_spikes(run.spikes, plain_run(circuit, 60, spikes=spikes)[0])
 
 
 def what_is_called_exact_is_exact(target: Target) -> None:
     for seed, whole, p in ((0, False, 1.0), (1, False, 1.0), (2, True, 0.6), (3, False, 0.6)):
-        circuit, spikes = random_circuit(seed, whole=whole, p=p)
+        circuit, spikes = random_circuit(seed, target, whole=whole, p=p)
         if running.check(circuit, target).verdict == "exact":
             run = running.simulate(circuit, 60, spikes=spikes, target=target, seed=seed)
             require_spikes(run.spikes, plain_run(circuit, 60, spikes=spikes, seed=seed)[0])

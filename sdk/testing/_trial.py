@@ -37,7 +37,13 @@ def exact_machine(circuit: Circuit, target: Target, seed: int = 0, threads: int 
     return running.compile(circuit, target, seed=seed, threads=threads)
 
 
-def random_circuit(seed: int, *, whole: bool = True, p: float = 1.0) -> tuple[Circuit, Spikes]:
+def within_reach(delay: int, target: Target) -> int:
+    return min(delay, target.max_delay or delay)
+
+
+def random_circuit(
+    seed: int, target: Target, *, whole: bool = True, p: float = 1.0
+) -> tuple[Circuit, Spikes]:
     """Return a busy circuit, of whole numbers or of leaky decimals, and 40 ticks of input."""
     rng = np.random.default_rng(seed)
     circuit, count, wires = Circuit(), 24, 150
@@ -51,7 +57,7 @@ def random_circuit(seed: int, *, whole: bool = True, p: float = 1.0) -> tuple[Ci
                     potential=potential, p=p)  # fmt: skip
     weight = rng.integers(-1, 3, wires) if whole else rng.integers(-7, 9, wires) / 10
     pre, post = rng.integers(0, count, (2, wires))
-    circuit.connect(pre, post, weight, rng.integers(1, 8, wires))
+    circuit.connect(pre, post, weight, rng.integers(1, within_reach(7, target) + 1, wires))
     return circuit, Spikes.sorted(rng.integers(0, 40, 30), rng.integers(0, count, 30))
 
 

@@ -325,3 +325,37 @@ def test_changing_a_brick_leaves_its_earlier_applications_alone():
 def test_a_brick_with_codings_in_place_of_their_classes_is_refused():
     with pytest.raises(sl.LinkError, match="Gate must name a class of coding"):
         Gate(0, kind=BITS)(*[sl.Program().input("x", BITS)] * 2)
+
+
+class Echoes(Gate):
+    """Each input's line reaches an output line of its own after each of `DELAYS`."""
+
+    DELAYS = np.array([1, 4, 5, 9, 17])
+
+    def layout(self, a, b):
+        lines = len(self.DELAYS) * a.neurons
+        return sl.Layout(sl.Raster(ticks=17, shape=lines), depth=1, neurons=lines, synapses=lines)
+
+    def build(self, circuit, a, b):
+        out = circuit.add("lif", len(self.DELAYS) * a.coding.neurons, threshold=0)
+        circuit.connect(a.neurons, out.reshape(len(self.DELAYS), -1), delay=self.DELAYS[:, None])
+        return out
+
+
+@pytest.mark.parametrize("limit", [1, 3, 4, 16, 17])
+def test_a_bricks_own_long_delays_pass_over_relays_too(limit):
+    program = sl.Program()
+    x = program.input("x", BITS)
+    program.output("out", Echoes(0)(x, Delay(6)(x)))
+    circuit = program.link(target=type("Short", (Reference,), {"max_delay": limit})())
+    assert circuit.synapses.delay.max() == limit
+    expected = (np.arange(1, 18)[:, None] == Echoes.DELAYS)[:, :, None] & np.array(X, bool)
+    assert np.array_equal(sl.run(circuit, {"x": X})["out"], expected.reshape(17, -1))
+
+
+def test_a_port_in_the_place_of_an_option_or_of_values_is_explained():
+    x = sl.Program().input("x", BITS)
+    with pytest.raises(sl.LinkError, match=r"Gate\(\.\.\.\)\(x\)"):
+        Gate(x)
+    with pytest.raises(sl.LinkError, match="no values until the program runs"):
+        np.sum(x)

@@ -264,3 +264,10 @@ def test_an_attribute_that_no_edge_has_is_an_error(weight, message):
     assert shortest_paths(roads, "a", weight="length")["c"] == 6
     with pytest.raises(sl.SpikeloomError, match=message):
         shortest_paths(roads, "a", weight=weight)
+
+
+def test_lengths_under_another_name_give_a_warning():
+    roads = nx.Graph([("A", "B", {"km": 7})])
+    with pytest.warns(sl.SpikeloomWarning, match="pass weight='km'"):
+        assert shortest_paths(roads, "A")["B"] == 1
+    assert shortest_paths(roads, "A", weight="km")["B"] == 7

@@ -162,8 +162,8 @@ def test_the_cost_follows_the_chip_s_own_counts():
         "chip_spikes": 8,
         "chip_synaptic_events": 8,
         "hops": 0,
-        "power_mW": 0.0157,
+        "power": 15.7e-6,
     }
     assert cost.energy == pytest.approx(15.7e-6 * 0.1 + 8 * 2.3e-12, rel=1e-9)
     assert cost.time == pytest.approx(0.1)
-    assert set(cost.estimated) == {"power_mW", "time", "energy"}
+    assert set(cost.estimated) == {"power", "time", "energy"}

@@ -78,7 +78,7 @@ class Circuit:
     def neurons(self) -> Neurons:
         """The table of neurons: `model`, `parameters`, `brick`, `names` and `positions`."""
         if len(self._neurons) != 1:
-            self._neurons = [Neurons.join(self._neurons)]
+            self._neurons = [Neurons._join(self._neurons)]
         return self._neurons[0]
 
     @property
@@ -87,7 +87,7 @@ class Circuit:
         self._read_synapses()
         if len(self._synapses) != 1:
             require_memory(24 * self.synapse_count, f"A table of {self.synapse_count:,} synapses")
-            self._synapses = [Synapses.join(self._synapses)]
+            self._synapses = [Synapses._join(self._synapses)]
         return self._synapses[0]
 
     @property
@@ -117,9 +117,9 @@ class Circuit:
         columns = {name: one_each(name, values, count) for name, values in given.items()}
         return self._append_neurons(
             Neurons(
-                Labels.constant(model, count),
+                Labels._constant(model, count),
                 columns,
-                Labels.constant(None if brick is None else brick_name(brick), count),
+                Labels._constant(None if brick is None else brick_name(brick), count),
                 None if names is None else name_column(names, count),
                 None if positions is None else position_column(positions, count),
             )
@@ -155,7 +155,7 @@ class Circuit:
                 column(post, shape, np.int32),
                 column(weight, shape, np.float64),
                 column(delay, shape, delay_type(delay.ravel())),
-                Labels.constant(label, count),
+                Labels._constant(label, count),
             )
         )
 
@@ -193,7 +193,7 @@ class Circuit:
         self._make_room(count, len(synapses))
         require_memory(64 * count + 8 * len(synapses), f"Including {count:,} neurons")
         neurons = replace(
-            neurons if brick is None else neurons.within(brick_name(brick)),
+            neurons if brick is None else neurons._within(brick_name(brick)),
             names=neurons.names if names is None else name_column(names, count),
             positions=neurons.positions if positions is None else position_column(positions, count),
         )
@@ -234,7 +234,7 @@ class Circuit:
                 parameters[rate] = parameters[rate].copy()
                 parameters[rate][neurons.model.rows(model)] = 0.0
                 frozen(parameters[rate])
-        synapses = replace(self.synapses, rule=Labels.constant(None, count))
+        synapses = replace(self.synapses, rule=Labels._constant(None, count))
         other = self._with_tables(replace(neurons, parameters=parameters), synapses)
         other._policies = []
         return other

@@ -123,7 +123,7 @@ def _neurons(nodes: Mapping[Hashable, _Attributes]) -> Neurons:
     named = any(name is not None for name in names)
     return replace(
         scratch.neurons.take(np.argsort(rows)),
-        brick=Labels.of(bricks),
+        brick=Labels._of(bricks),
         names=frozen(np.fromiter(names, object, len(names))) if named else None,
     )
 
@@ -174,7 +174,7 @@ def _connect(circuit: Circuit, graph: nx.DiGraph, ids: Mapping[Hashable, int]) -
         raise
     if scratch.synapse_count != len(edges):
         raise InputError("Each edge's weight and delay must be single numbers.")
-    circuit._append_synapses(replace(scratch.synapses, rule=Labels.of(rules)))
+    circuit._append_synapses(replace(scratch.synapses, rule=Labels._of(rules)))
 
 
 def _refuse_misspelt(attributes: Collection[Any], known: tuple[str, ...]) -> None:

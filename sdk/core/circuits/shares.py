@@ -69,5 +69,5 @@ class Share(NamedTuple):
             for name in first.neurons.parameters
         }
         order = np.argsort(np.concatenate([share.rows for share in shares]), kind="stable")
-        synapses = Synapses.join([share.circuit.synapses for share in shares]).take(order)
+        synapses = Synapses._join([share.circuit.synapses for share in shares]).take(order)
         return first._with_tables(replace(first.neurons, parameters=parameters), synapses)

@@ -48,7 +48,7 @@ def delay_type(delays: NDArray[Any]) -> type[np.signedinteger[Any]]:
     return np.int32 if distinct(delays).max(initial=0) < 2**31 else np.int64
 
 
-def _join(columns: Sequence[NDArray[Any]]) -> NDArray[Any]:
+def _end_to_end(columns: Sequence[NDArray[Any]]) -> NDArray[Any]:
     filled = [each for each in columns if len(each)] or columns[:1]
     if len(filled) == 1:
         return filled[0]
@@ -72,27 +72,28 @@ class Labels(Generic[_Label]):
     index: NDArray[np.int32]
 
     @classmethod
-    def constant(cls, value: _Label, count: int) -> Self:
+    def _constant(cls, value: _Label, count: int) -> Self:
         return cls((value,), constant(0, count, np.int32))
 
     @classmethod
-    def of(cls, labels: Sequence[_Label]) -> Self:
+    def _of(cls, labels: Sequence[_Label]) -> Self:
         """Return the column with these labels, one for each row."""
         numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         index = np.fromiter(map(numbers.__getitem__, labels), np.int32, len(labels))
         return cls(tuple(numbers), frozen(index))
 
     @classmethod
-    def join(cls, parts: Sequence[Self]) -> Self:
+    def _join(cls, parts: Sequence[Self]) -> Self:
         numbers: dict[_Label, int] = {}
         columns = []
         for part in parts:
             if len(part.index):
                 new = np.array([numbers.setdefault(v, len(numbers)) for v in part.values], np.int32)
                 columns.append(column(new[distinct(part.index)], part.index.shape, np.int32))
-        return cls(tuple(numbers), _join(columns or [np.empty(0, np.int32)]))
+        return cls(tuple(numbers), _end_to_end(columns or [np.empty(0, np.int32)]))
 
     def take(self, rows: _Index) -> Self:
+        """Return the chosen rows."""
         return type(self)(self.values, _take(self.index, rows))
 
     def __getitem__(self, row: int) -> _Label:
@@ -133,10 +134,12 @@ class Neurons:
         return len(self.model.index)
 
     @classmethod
-    def join(cls, parts: Sequence[Self]) -> Self:
+    def _join(cls, parts: Sequence[Self]) -> Self:
         """Return the rows of all `parts`, one after the other."""
         parameters = {
-            name: _join([p.parameters.get(name, constant(np.nan, len(p), float)) for p in parts])
+            name: _end_to_end(
+                [p.parameters.get(name, constant(np.nan, len(p), float)) for p in parts]
+            )
             for name in dict.fromkeys(name for part in parts for name in part.parameters)
         }
         names = positions = None
@@ -148,10 +151,13 @@ class Neurons:
                 np.full((len(p), 3), np.nan) if p.positions is None else p.positions for p in parts
             ]
             positions = frozen(np.concatenate(filled))
-        model, brick = Labels.join([p.model for p in parts]), Labels.join([p.brick for p in parts])
+        model, brick = (
+            Labels._join([p.model for p in parts]),
+            Labels._join([p.brick for p in parts]),
+        )
         return cls(model, parameters, brick, names, positions)
 
-    def within(self, brick: str) -> Self:
+    def _within(self, brick: str) -> Self:
         """Return the same neurons as parts of `brick`."""
         labels = tuple(f"{brick}/{inner}" if inner else brick for inner in self.brick.values)
         return replace(self, brick=Labels(labels, self.brick.index))
@@ -184,13 +190,13 @@ class Synapses:
         return len(self.pre)
 
     @classmethod
-    def join(cls, parts: Sequence[Self]) -> Self:
+    def _join(cls, parts: Sequence[Self]) -> Self:
         """Return the rows of all `parts`, one after the other."""
         pre, post, weight, delay = (
-            _join([getattr(part, name) for part in parts] or [np.empty(0, dtype)])
+            _end_to_end([getattr(part, name) for part in parts] or [np.empty(0, dtype)])
             for name, dtype in (("pre", "i4"), ("post", "i4"), ("weight", "f8"), ("delay", "i4"))
         )
-        return cls(pre, post, weight, delay, Labels.join([part.rule for part in parts]))
+        return cls(pre, post, weight, delay, Labels._join([part.rule for part in parts]))
 
     def learning(self) -> Ints:
         """Return the rows of the synapses that have a rule."""

@@ -67,6 +67,9 @@ class Run:
             f"<Run: ticks {self.start} to {self.end}, {len(self.spikes.ticks):,} spikes recorded>"
         )
 
+    def _repr_html_(self) -> str:
+        return self.cost._table(repr(self)[1:-1])
+
 
 class Machine:
     """A circuit compiled for a target. `spikeloom.compile` makes one.

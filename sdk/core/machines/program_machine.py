@@ -135,6 +135,10 @@ class ProgramMachine:
 
         return in_parallel(run, twin, inputs, self.machine.threads)
 
+    def __repr__(self) -> str:
+        ports = f"inputs {list(self.circuit.inputs)}, outputs {list(self.circuit.outputs)}"
+        return f"<ProgramMachine on {self.machine.target.name}: {ports}>"
+
     def _windows(self, ticks: int | None) -> dict[str, Terminal]:
         """Return the outputs, each stream cut to `ticks`."""
         outputs = dict(self.circuit.outputs)

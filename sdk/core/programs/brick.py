@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -122,6 +123,11 @@ class Brick(ABC):
     inputs: Mapping[str, Kinds]
     """The class or classes of coding that each input takes. The linker converts others."""
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "__init__" in vars(cls):
+            cls.__init__ = _refusing_ports(cls.__init__)  # type: ignore[method-assign]
+
     @abstractmethod
     def layout(self, *codings: Any, **_: Any) -> Layout:
         """Return the outputs, depth and size, or raise CodingError if the codings do not fit."""
@@ -203,6 +209,19 @@ def declared_inputs(brick: Brick | type[Brick]) -> Mapping[str, Kinds]:
         f"{getattr(brick, '__name__', type(brick).__name__)} must name a class of coding for each "
         f"input, as in inputs = {{'x': Binary}}, but has {inputs!r:.60}."
     )
+
+
+def _refusing_ports(constructor: Callable[..., None]) -> Callable[..., None]:
+    """`Max(x)` for `Max()(x)` is the commonest slip, and would otherwise blame an option."""
+
+    @functools.wraps(constructor)
+    def construct(self: Brick, *options: Any, **keywords: Any) -> None:
+        if any(getattr(type(each), "_is_port", False) for each in options):
+            name = type(self).__name__
+            raise LinkError(f"{name} is made first and applied to ports then: {name}(...)(x).")
+        constructor(self, *options, **keywords)
+
+    return construct
 
 
 def _extent(codings: Sequence[Coding]) -> tuple[int, int | None]:

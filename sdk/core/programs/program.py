@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.codings import Coding, Raster
@@ -27,6 +27,12 @@ class Port:
     coding: Coding
     _program: Program
     _wire: Wire
+    _is_port = True
+
+    def __array__(self, *_: object, **__: object) -> NoReturn:
+        raise LinkError(
+            f"{self!r} has no values until the program runs. Apply a brick to it, as in Sum()(x)."
+        )
 
     def __repr__(self) -> str:
         return f"<Port of {self._program._steps[self._wire.step].name!r}: {self.coding}>"

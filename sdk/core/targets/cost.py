@@ -14,7 +14,8 @@ from spikeloom.core.support.arguments import Ints
 from spikeloom.core.support.display import html_table, with_prefix
 
 _COUNTS = ("neurons", "synapses", "spikes", "synaptic_events", "ticks")
-_UNITS = {"time": "s", "energy": "J"}
+_AMOUNTS = ("time", "energy")
+_UNITS = {"time": "s", "energy": "J", "power": "W"}
 
 
 class BrickCost(NamedTuple):
@@ -32,7 +33,7 @@ class Cost:
     `estimated` maps a figure's name to the source of the estimate. `energy` is in joules and `time`
     in seconds on the hardware, or None if the target has no model of it. `synaptic_events` counts
     each spike once for each synapse that it leaves by. `resources` holds the target's own figures,
-    such as cores or cycles.
+    such as cores, cycles, or "power" in watts.
     """
 
     target: str
@@ -65,18 +66,18 @@ class Cost:
         totals: dict[str, Any] = {}
         for name in dict.fromkeys(name for figures, _ in each for name in figures):
             values, ticks = zip(*((f[name], t) for f, t in each if name in f), strict=True)
-            if name in _UNITS or all(isinstance(value, Integral) for value in values):
+            if name in _AMOUNTS or all(isinstance(value, Integral) for value in values):
                 totals[name] = sum(values) - (len(values) - 1) * once.get(name, 0)
             else:
                 totals[name] = float(f"{np.average(values, weights=np.maximum(ticks, 1)):.4g}")
-        own = {name: totals.pop(name) for name in (*_COUNTS, *_UNITS) if name in totals}
+        own = {name: totals.pop(name) for name in (*_COUNTS, *_AMOUNTS) if name in totals}
         estimated = {name: source for run in runs for name, source in run.estimated.items()}
         bricks = _brick_totals(runs, same_machine=idle is not None and idle.neurons > 0)
         return cls(runs[0].target, **own, resources=totals, estimated=estimated, bricks=bricks)
 
     def figures(self) -> dict[str, float]:
         """Return every figure that it has by name, the `resources` among them."""
-        names = (*_COUNTS, *_UNITS)
+        names = (*_COUNTS, *_AMOUNTS)
         own = {name: value for name in names if (value := getattr(self, name)) is not None}
         return {**own, **self.resources}
 
@@ -92,11 +93,14 @@ class Cost:
         return f"{', '.join(parts)}\n{self.source}"
 
     def _repr_html_(self) -> str:
+        return self._table("Cost")
+
+    def _table(self, caption: str) -> str:
         rows = [
             ["figure", self.target],
             *([k.replace("_", " "), shown(k, v)] for k, v in self.figures().items()),
         ]
-        return html_table("Cost", rows, [self.source])
+        return html_table(caption, rows, [self.source])
 
 
 def _brick_totals(runs: list[Cost], *, same_machine: bool) -> dict[str, BrickCost]:

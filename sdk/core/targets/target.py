@@ -40,6 +40,10 @@ class Fit:
             raise InputError(f"A fit that is {self.verdict} must give its reasons.")
         object.__setattr__(self, "reasons", reasons)
 
+    def __bool__(self) -> bool:
+        """Whether the target runs it at all."""
+        return self.verdict != "unsupported"
+
     def __str__(self) -> str:
         return "\n".join([self.verdict, *(f"- {reason}" for reason in self.reasons)])
 
@@ -153,7 +157,7 @@ class Target(ABC):
     features: ClassVar[frozenset[Feature]] = frozenset()
     """What its machines offer beyond running, resetting and costing."""
     max_delay: int | None = None
-    """If set, the linker staggers a branch's wait over relays rather than exceed it."""
+    """If set, the linker passes longer delays over relays. `check` still judges bare circuits."""
 
     @property
     def leads(self) -> bool:
@@ -172,6 +176,15 @@ class Target(ABC):
         """Return a short remark for `spikeloom plugins`, such as the instruction set in use."""
         return ""
 
+    def __repr__(self) -> str:
+        return f"<Target {self._label}>"
+
+    @property
+    def _label(self) -> str:
+        """Its name, and the options that `target` was given."""
+        options = vars(self).get("_given", {}).items()
+        return " ".join([self.name, *(f"{key}={value!r:.40}" for key, value in options)])
+
 
 def target(name: str, /, **options: Any) -> Target:
     """Return the installed target `name` with these options. An unknown one is an error."""
@@ -185,7 +198,9 @@ def target(name: str, /, **options: Any) -> Target:
         signature.bind(**options)
     except TypeError as error:
         raise InputError(f"The target {name!r} is {error}. Give it as an option.") from None
-    return kind(**options)
+    chosen = kind(**options)
+    vars(chosen)["_given"] = options
+    return chosen
 
 
 def features_to_set(names: Iterable[str]) -> set[Feature]:

@@ -1,15 +1,24 @@
 """A target: a NumPy model of a chip that has only whole numbers, no leak and no randomness."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 import spikeloom as sl
+from spikeloom.arguments import positive_number
 
 
 class Whole(sl.Target):
     name = "whole"
 
+    def __init__(self, *, event_energy: float = 1e-11) -> None:
+        self.event_energy = positive_number(event_energy, "event_energy")
+
     def check(self, circuit: sl.Circuit) -> sl.Fit:
+        if not circuit.neuron_count:
+            return sl.Fit("unsupported", ["The circuit has no neuron. Add some."])
         if set(circuit.neurons.model.used()) - {"lif"} or any(circuit.synapses.rule.used()):
             return sl.Fit("unsupported", ["It has only lif neurons and no learning."])
         parameters = circuit.neurons.parameters
@@ -22,11 +31,12 @@ class Whole(sl.Target):
         return sl.Fit("exact")
 
     def load(self, circuit: sl.Circuit, *, seed: int, threads: int) -> sl.Backend:
-        return Chip(circuit)
+        return Chip(circuit, self.event_energy)
 
 
 class Chip(sl.Backend):
-    def __init__(self, circuit: sl.Circuit) -> None:
+    def __init__(self, circuit: sl.Circuit, event_energy: float) -> None:
+        self.event_energy = event_energy
         self.synapses, self.weight = circuit.synapses, np.rint(circuit.synapses.weight)
         self.parameters = {name: np.rint(v) for name, v in circuit.neurons.parameters.items()}
         self.reset()
@@ -67,3 +77,8 @@ class Chip(sl.Backend):
 
     def counts(self) -> dict[str, int]:
         return {"spikes": self.spikes, "synaptic_events": self.events}
+
+    def cost(self, counted: sl.Cost, counts: Mapping[str, int]) -> sl.Cost:
+        energy = self.event_energy * counts["synaptic_events"]
+        source = f"{self.event_energy:g} J a synaptic event"
+        return replace(counted, energy=energy, estimated={"energy": source})

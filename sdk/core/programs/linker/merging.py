@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spikeloom.core.circuits.circuit import Circuit
 from spikeloom.core.circuits.tables import column, delay_type, distinct, frozen
@@ -46,7 +48,7 @@ def merge(
         if not stage.arguments:
             neuron[line : at + piece.stand_ins] = inputs[stage.name]
         own = piece.circuit.neurons.take(slice(piece.stand_ins, None))
-        ids = circuit._append_neurons(own.within(stage.name))
+        ids = circuit._append_neurons(own._within(stage.name))
         neuron[at + piece.stand_ins : at + piece.circuit.neuron_count] = ids
     _follow(pointer, wait, neuron)
     for stage, piece, at in zip(plan.stages, pieces, first, strict=False):
@@ -106,4 +108,20 @@ def _connect(
         delay = waits[synapses.pre] + delay
         delay = column(delay, delay.shape, delay_type(delay))
     pre, post = frozen(neurons.take(synapses.pre)), frozen(neurons.take(synapses.post))
+    if max_delay and distinct(delay).max(initial=0) > max_delay:
+        pre, delay = _tapped(circuit, pre, delay, name, max_delay)
     circuit._append_synapses(replace(synapses, pre=pre, post=post, delay=delay))
+
+
+def _tapped(
+    circuit: Circuit, pre: NDArray[Any], delay: NDArray[Any], brick: str, max_delay: int
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return sources and delays within the limit: long synapses tap a chain from their source."""
+    hops = (delay.astype(np.int64) - 1) // max_delay
+    sources, which = np.unique(pre, return_inverse=True)
+    lengths = np.zeros(len(sources), np.int64)
+    np.maximum.at(lengths, which, hops)
+    ends = relayed(circuit, Lines(sources, lengths * max_delay), brick, max_delay)
+    taps = np.where(hops > 0, (ends - lengths)[which] + hops, pre)
+    rest = delay - hops * max_delay
+    return frozen(taps.astype(np.int32)), column(rest, rest.shape, delay_type(rest))

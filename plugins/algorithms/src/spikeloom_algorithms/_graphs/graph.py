@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 import spikeloom as sl
 from spikeloom_algorithms._arrays import Ints
 
-_USUAL_ATTRIBUTES = (None, "weight", "capacity")
+_USUAL_ATTRIBUTES = ("weight", "capacity")
 
 
 @dataclass(frozen=True)
@@ -135,8 +135,15 @@ def edge_values(graph: Any, attribute: str | None, default: float) -> list[Any]:
             "nx.set_edge_attributes stores values under a name."
         )
     data = [each for *_, each in graph.edges(data=True)]
-    if data and attribute not in _USUAL_ATTRIBUTES and all(attribute not in each for each in data):
-        raise sl.unknown_name("edge attribute", attribute, {k for each in data for k in each})
+    if data and attribute is not None and all(attribute not in each for each in data):
+        if attribute not in _USUAL_ATTRIBUTES:
+            raise sl.unknown_name("edge attribute", attribute, {k for each in data for k in each})
+        numeric = (k for k, v in data[0].items() if isinstance(v, Real) and not isinstance(v, bool))
+        if (other := next(numeric, None)) is not None:
+            sl.warn(
+                f"No edge has a {attribute!r}, so each counts as {default:g}. "
+                f"To use their {other!r}, pass {attribute}={other!r}."
+            )
     return [each.get(attribute, default) for each in data]
 
 

@@ -74,7 +74,9 @@ class IntervalToChoice(sl.Converter):
     inputs, gives = {"x": Interval}, Choice
 
     def layout(self, x: Interval) -> sl.Layout:
-        return sl.Layout(x._choice, depth=1, neurons=x._choice.neurons, synapses=4 * x._choice.neurons)
+        return sl.Layout(
+            x._choice, depth=1, neurons=x._choice.neurons, synapses=4 * x._choice.neurons
+        )
 
     def build(self, circuit: sl.LocalCircuit, x: sl.Terminal[Interval]) -> Ints:
         owners, ranks = enumerate_groups(x.coding._choice.counts)

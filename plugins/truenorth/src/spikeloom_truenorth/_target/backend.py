@@ -97,9 +97,9 @@ class ChipBackend(sl.Backend):
             counted,
             energy=watts * ticks * power.SECONDS_A_TICK,
             time=ticks * power.SECONDS_A_TICK,
-            resources={**size, **activity, "power_mW": round(watts * 1e3, 4)},
+            resources={**size, **activity, "power": round(watts, 7)},
             estimated={
-                "power_mW": power.SOURCE,
+                "power": power.SOURCE,
                 "time": "a chip tick lasts 1 ms",
                 "energy": "that power for that time",
             },
