@@ -284,7 +284,7 @@ def rewritten(path, **changes):
     [
         (lambda path: None, "Cannot read"),
         (lambda path: path.write_bytes(STORED.read_bytes()[:-40]), "is damaged"),
-        (lambda path: np.savez(path, other=FEW), "is not a saved SSLCA"),
+        (lambda path: np.savez(path, other=FEW), "is not a spikeloom sparse coder"),
         (lambda path: rewritten(path, version=2), "version 2 of its format"),
         (lambda path: rewritten(path, coder="LCA"), "holds an LCA. Use LCA.load"),
         (lambda path: rewritten(path, atoms=np.full((3, 6), 7.0)), "is damaged"),

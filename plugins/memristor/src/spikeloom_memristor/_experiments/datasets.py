@@ -2,6 +2,7 @@
 
 import gzip
 import math
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,8 +14,8 @@ import spikeloom as sl
 from spikeloom.arguments import (
     real_numbers,
 )
+from spikeloom.files import read_arrays
 from spikeloom_memristor._arrays.quantities import Floats
-from spikeloom_memristor._coders.archives import ARCHIVE_DAMAGE, checked_archive
 from spikeloom_memristor._experiments.photographs import read_photograph, to_patches
 
 _PHOTOGRAPH_SIDE, _PATCH_SIDE, _TRAINING_SHARE = 128, 8, 0.8
@@ -47,7 +48,7 @@ def read_samples(paths: Sequence[Path], most: int) -> Samples:
             parts = _digits(first) if first.is_dir() else _archive(first)
         except sl.SpikeloomError:
             raise
-        except (gzip.BadGzipFile, *ARCHIVE_DAMAGE) as error:
+        except (gzip.BadGzipFile, EOFError, ValueError, zlib.error) as error:
             raise sl.FileError(
                 f"{first} is damaged, or holds other data. Save it again."
             ) from error
@@ -96,13 +97,12 @@ def _patches(paths: Sequence[Path]) -> dict[str, NDArray[Any]]:
 
 
 def _archive(path: Path) -> dict[str, NDArray[Any]]:
-    with path.open("rb") as file:
-        arrays = checked_archive(file)
-        if not {"train", "test"} <= set(arrays):
-            raise sl.FileError(
-                f"{path} holds {sorted(arrays)!s:.80}. Name its arrays 'train' and 'test'."
-            )
-        return {name: arrays[name] for name in Samples._fields if name in arrays}
+    arrays = read_arrays(path)
+    if not {"train", "test"} <= set(arrays):
+        raise sl.FileError(
+            f"{path} holds {sorted(arrays)!s:.80}. Name its arrays 'train' and 'test'."
+        )
+    return arrays
 
 
 def _digits(folder: Path) -> dict[str, NDArray[Any]]:
