@@ -52,7 +52,7 @@ clean:
 # An editable install does not recompile by itself, so the stamp depends on the kernels' sources.
 # The core and the plugins compile side by side. Naming the plugins then fetches only what they need.
 $(INSTALLED): pyproject.toml setup.py $(PLUGINS:%=%/pyproject.toml) $(KERNELS)
-	@echo "Installing into $(VENV) and compiling the kernels; the first time takes about two minutes."
+	@echo "Installing into $(VENV) and compiling the kernels; the first time takes a few minutes."
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --no-deps $(PLUGINS:%=-e ./%) & plugins=$$!; \
 		$(BIN)/pip install --quiet -e '.[dev]'; core=$$?; wait $$plugins && exit $$core

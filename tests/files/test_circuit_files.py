@@ -1,6 +1,7 @@
 """Circuit files, and the NetworkX round trip, which must keep as much."""
 
 import json
+import shutil
 import struct
 import zlib
 from pathlib import Path
@@ -217,3 +218,12 @@ def test_a_model_may_gain_parameters_but_not_lose_them(register, tmp_path):
 def test_saving_under_another_formats_suffix_warns(tmp_path):
     with pytest.warns(sl.SpikeloomWarning, match=r"No installed plugin writes \.h5"):
         sl.save(sl.Circuit(), tmp_path / "net.h5")
+
+
+def test_an_export_folder_of_version_1_is_known_as_ours(tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[1] / "data/export-v1", tmp_path / "built")
+    circuit = sl.load(folder / "circuit.loom")
+    run = sl.simulate(circuit, 3, spikes=sl.files.read_spikes(folder / "input.csv"))
+    assert np.array_equal(run.spikes, sl.files.read_spikes(folder / "spikes.csv"))
+    sl.compile(circuit).export(folder)
+    assert [path.name for path in folder.glob("[!.]*")] == ["circuit.loom"]
