@@ -89,3 +89,18 @@ def test_the_command_runs_on_ranks_and_prints_once(ranks, tmp_path, launcher):
     done = ranks(2, *launcher, "-m", "spikeloom", *command, check=False)
     assert (done.returncode, done.stdout) == (1, "a,result\n2,0.5\n4,0.25\n")
     assert done.stderr.count("a=0: ZeroDivisionError") == 1
+
+
+def test_workers_do_not_hear_ctrl_c_while_they_start(python, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import signal, sys\n"
+        "if any('popen_loky' in word for word in sys.orig_argv):\n"
+        "    open('started', 'w').close(), signal.raise_signal(signal.SIGINT)\n"
+    )
+    script = (
+        "import os\nfrom spikeloom_cluster import sweep\n"
+        "os.environ['PYTHONPATH'] = os.pathsep.join(['.', os.environ.get('PYTHONPATH', '')])\n"
+        "print(sweep(lambda a: -a, {'a': [1, 2]}, workers=1)['result'])"
+    )
+    assert python(script) == "[-1, -2]\n"
+    assert (tmp_path / "started").exists()

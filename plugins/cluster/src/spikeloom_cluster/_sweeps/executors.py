@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -92,22 +92,46 @@ def _processes(workers: int) -> Iterator[Pool]:
     share = str(max(1, _cores() // workers))
     threads = {name: os.environ.get(name, share) for name in _THREAD_VARIABLES}
 
-    def start() -> Any:
+    def new() -> Any:
         return ProcessPoolExecutor(
             workers, initializer=_follow, initargs=(os.getpid(),), env=threads
         )
 
+    def start() -> None:
+        with _holding_interrupts():
+            pool.executor.submit(int)  # The first job starts the workers.
+
     def renew() -> None:
         pool.executor.shutdown()
-        pool.executor = start()
+        pool.executor = new()
+        start()
 
-    pool = Pool(start(), workers, renew)
+    pool = Pool(new(), workers, renew)
     try:
+        start()
         yield pool
     except BaseException:
         pool.executor.shutdown(kill_workers=True)  # type: ignore[call-arg]
         raise
     pool.executor.shutdown()
+
+
+@contextmanager
+def _holding_interrupts() -> Iterator[None]:
+    """Put Ctrl-C off until a pool has started. Its workers never hear it, even while they load."""
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # Starting it later would lift the block.
+    heard = []
+    with ExitStack() as undo:
+        if threading.current_thread() is threading.main_thread():
+            usual = signal.signal(signal.SIGINT, lambda *_: heard.append(True))
+            undo.callback(signal.signal, signal.SIGINT, usual)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+    if heard:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _follow(parent: int) -> None:
@@ -119,6 +143,7 @@ def _follow(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     threading.Thread(target=watch, daemon=True).start()
 
 
@@ -126,16 +151,17 @@ def _follow(parent: int) -> None:
 def _dask(workers: int) -> Iterator[Any]:
     """Start a cluster that only this computer can reach."""
     dask = importlib.import_module("distributed")
-    with (
-        dask.LocalCluster(
-            host="127.0.0.1",
-            n_workers=workers,
-            threads_per_worker=1,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-        dask.Client(cluster, set_as_default=False) as client,
-    ):
+    with ExitStack() as stack:
+        with _holding_interrupts():
+            cluster = dask.LocalCluster(
+                host="127.0.0.1",
+                n_workers=workers,
+                threads_per_worker=1,
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            )
+            stack.enter_context(cluster)
+            client = stack.enter_context(dask.Client(cluster, set_as_default=False))
         yield client
 
 
