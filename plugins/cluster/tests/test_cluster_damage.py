@@ -100,3 +100,15 @@ def test_results_print_briefly_and_names_stay_text():
     assert repr(stream.report).startswith("<Report: 1 item in ")
     for each in (table, pipeline.plan(), stream.report):
         assert "&lt;b&gt;" in each._repr_html_()
+
+
+def test_a_column_of_remarks_is_no_kind(tmp_path):
+    (path := tmp_path / "stages.csv").write_text("stage,rate,threads,Notes\ncut,9,2,checked\n")
+    assert cluster.read_configurations(path) == [cluster.Configuration("cut", 9, threads=2)]
+
+
+def test_a_misspelt_kind_is_not_passed_over_in_silence(command, tmp_path):
+    (tmp_path / "stages.csv").write_text("stage,rate,kind\ncut,1,XEON\ncut,9,xoen\n")
+    (tmp_path / "servers.csv").write_text("name,threads,kind\nash,1,xeon\n")
+    status, _, errors = command("map", "stages.csv", "servers.csv", "--method", "minimum")
+    assert (status, "No server is of the kind 'xoen'," in errors) == (0, True)

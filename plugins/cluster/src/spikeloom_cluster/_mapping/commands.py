@@ -75,6 +75,10 @@ def _map(arguments: Namespace) -> None:
         seconds=arguments.seconds,
         seed=arguments.seed,
     )
+    unused = {e.kind: None for e in configurations if not any(map(e._suits, servers))}
+    if unused:
+        kinds = ", ".join(map(repr, unused))
+        sl.warn(f"No server is of the kind {kinds:.200}, so those rows of the stages are not used.")
     if arguments.hostfile:
         plan.write_hostfile(arguments.hostfile)
     if arguments.output:

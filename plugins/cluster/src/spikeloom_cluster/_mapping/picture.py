@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from spikeloom.plots import new_figure, picture_format, save_figure
-from spikeloom_cluster._text import PathLike, checked_path, printable
+from spikeloom_cluster._text import PathLike, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,7 +17,7 @@ _LABELLED_ROWS, _LABELLED_STAGES = 24, 40
 
 def plot(plan: Plan, path: PathLike | None) -> Figure:
     if path is not None:
-        picture_format(checked_path(path))
+        picture_format(path)
     rows, columns = max(map(len, plan._layers)), len(plan._layers)
     size = (max(6.0, 1.25 * min(columns, _LABELLED_STAGES)), 1.6 + 0.55 * min(rows, _LABELLED_ROWS))
     figure, axes = new_figure(size=size)

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, asdict, dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import spikeloom as sl
 from spikeloom.arguments import flag, positive_number, whole_number
 from spikeloom.display import counted, html_table, text_table
-from spikeloom.files import read_text, replacing
+from spikeloom.files import StoredFormat, replacing
 from spikeloom_cluster._mapping.limits import (
     checked_rate,
     require_few_stages,
     small_file,
 )
 from spikeloom_cluster._mapping.topology import Link, Tree, split_links
-from spikeloom_cluster._text import PathLike, checked_path, checked_text
+from spikeloom_cluster._text import PathLike, checked_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMAT, _VERSION = "spikeloom plan", 1
+_FORMAT = StoredFormat("spikeloom plan", 1, "Make one with 'spikeloom map'.")
 _HOST_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*")
 
 
@@ -161,7 +160,7 @@ class Plan:
                     f"The server {host!r} cannot stand in a host file. Give it its host name, "
                     "of letters, digits, dots and hyphens."
                 )
-        with replacing(checked_path(path)) as temporary:
+        with replacing(path) as temporary:
             temporary.write_text("".join(f"{host}\n" for host in hosts))
 
     def plot(self, path: PathLike | None = None) -> Figure:
@@ -172,27 +171,12 @@ class Plan:
 
     def save(self, path: PathLike) -> None:
         """Write the plan as JSON."""
-        fields = {"format": _FORMAT, "version": _VERSION, "strict": self.strict}
-        fields |= {"bound": self.bound, "instances": list(map(asdict, self.instances))}
-        with replacing(checked_path(path)) as temporary:
-            temporary.write_text(json.dumps(fields, indent=1) + "\n")
+        fields = {"strict": self.strict, "bound": self.bound, "instances": self.instances}
+        _FORMAT.write(path, fields)
 
     @classmethod
     def load(cls, path: PathLike) -> Plan:
         """Read what `save` wrote."""
-        text, remedy = read_text(small_file(path)), "Make one with 'spikeloom map'."
-        try:
-            fields = json.loads(text)
-            if fields["format"] != _FORMAT:
-                raise KeyError("format")
-            if fields["version"] != _VERSION:
-                raise sl.FileError(
-                    f"{path} is a plan of version {fields['version']!r:.20}, but this "
-                    f"spikeloom reads version {_VERSION}. Upgrade spikeloom-cluster."
-                )
+        with _FORMAT.reading(small_file(path)) as (fields, _):
             instances = [Instance(**each) for each in fields["instances"]]
             return cls(instances, strict=fields["strict"], bound=fields["bound"])
-        except (sl.InputError, sl.CapacityError) as error:
-            raise sl.FileError(f"{path}: {error}") from None
-        except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
-            raise sl.FileError(f"{path} is not a plan, or is damaged. {remedy}") from None

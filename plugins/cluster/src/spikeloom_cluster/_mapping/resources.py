@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
@@ -16,7 +17,7 @@ from spikeloom_cluster._mapping.limits import (
     checked_rate,
     small_file,
 )
-from spikeloom_cluster._text import PathLike, checked_path, checked_text
+from spikeloom_cluster._text import PathLike, checked_text
 
 RESOURCES = ("threads", "bandwidth", "accelerators")
 _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
@@ -57,7 +58,7 @@ class Configuration:
         )
 
     def _suits(self, server: "Server") -> bool:
-        return self.kind.casefold() in ("", server.kind.casefold(), server.name.casefold())
+        return _folded(self.kind) in ("", _folded(server.kind), _folded(server.name))
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,10 @@ class Server:
         )
 
 
+def _folded(word: str) -> str:
+    return unicodedata.normalize("NFKC", word).casefold()
+
+
 def _set(frozen: object, **fields: object) -> None:
     for name, value in fields.items():
         object.__setattr__(frozen, name, value)
@@ -92,6 +97,8 @@ _CORES = ("cores", "cpus", "logical cores", "concurrency")
 _BANDWIDTH = ("memory bandwidth", "mem bandwidth", "bw")
 _ACCELERATORS = Column("accelerators", "whole", aliases=("gpus", "gpu", "cards"), default=0)
 _KIND = Column("kind", aliases=("type", "platform", "hardware"), default="")
+# Unless it is known by name, such a column is taken for the next one that is missing.
+_REMARKS = Column("remarks", aliases=("remark", "notes", "note", "comments", "comment"), default="")
 _CONFIGURATION_COLUMNS = (
     Column("stage", aliases=("layer", "module", "name")),
     Column("rate", "number", aliases=("throughput", "items per second")),
@@ -123,9 +130,9 @@ def read_servers(path: PathLike, *, header: bool | None = None) -> list[Server]:
 
 
 def new_server(server: Server, seen: set[str]) -> Server:
-    if server.name.casefold() in seen:
+    if _folded(server.name) in seen:
         raise sl.InputError(f"The server {server.name!r} is listed twice. Keep one.")
-    seen.add(server.name.casefold())
+    seen.add(_folded(server.name))
     return server
 
 
@@ -134,7 +141,7 @@ def write_configurations(configurations: Iterable[Configuration], path: PathLike
     rows = list(configurations) if isinstance(configurations, Iterable) else [None]
     if not all(isinstance(each, Configuration) for each in rows):
         raise sl.InputError(f"Expected a list of Configurations, not {configurations!r:.40}.")
-    with replacing(checked_path(path)) as temporary:
+    with replacing(path) as temporary:
         temporary.write_text(as_csv(rows), encoding="utf-8")
 
 
@@ -147,7 +154,7 @@ def as_csv(configurations: Iterable[Configuration]) -> str:
 def _read(
     path: PathLike, columns: tuple[Column, ...], header: bool | None, make: Callable[..., _Row]
 ) -> list[_Row]:
-    table, rows = read_table(small_file(path), columns, header=header), []
+    table, rows = read_table(small_file(path), (*columns, _REMARKS), header=header), []
     if not len(table):
         raise table.error(f"there are no rows. Write {columns[0].name},{columns[1].name} on each.")
     if len(table) > MAX_OPTIONS:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 from typing import Any
 
 import spikeloom as sl
-from spikeloom.files import read_text, replacing
+from spikeloom.files import StoredFormat
 from spikeloom_cluster._sweeps.agenda import Agenda
 from spikeloom_cluster._sweeps.grid import Grid
 from spikeloom_cluster._sweeps.journal import Journal
@@ -18,7 +17,7 @@ from spikeloom_cluster._sweeps.values import decoded
 from spikeloom_cluster._text import PathLike, checked_path
 
 RECORD, JOURNAL, LOG = "run.json", "results.log", "output.log"
-_FORMAT, _VERSION = "spikeloom run", 1
+_FORMAT = StoredFormat("spikeloom run", 1, "Start the sweep again.")
 _START = {"time": str, "message": str, "command": list, "packages": dict, "uncommitted": bool}
 
 
@@ -94,24 +93,14 @@ def read_record(folder: PathLike, number: int) -> Record:
     path = Path(folder, str(number), RECORD).absolute()
     if not path.exists():
         raise sl.FileError(f"There is no run {number} in {folder}. See 'spikeloom runs'.")
-    text = read_text(path)
-    try:
-        fields = json.loads(text)
-        if fields["format"] == _FORMAT and fields["version"] != _VERSION:
-            raise sl.FileError(
-                f"{path} has version {fields['version']!r:.20}, but this spikeloom reads version "
-                f"{_VERSION}. Upgrade spikeloom-cluster."
-            )
+    with _FORMAT.reading(path) as (fields, _):
         grid = Grid(fields["parameters"], fields["seeds"], fields["by"], fields.get("revision", 0))
-        texts = [str(fields[name]) for name in ("name", "message", "status")]
-        record = Record(
-            path.parent, texts[0], texts[1], texts[2], grid, dict(fields["code"]), fields["starts"]
-        )
-        if not (record._starts and all(map(_is_start, record._starts)) and grid.is_sound()):
-            raise TypeError
+        name, message, status = (str(fields[each]) for each in ("name", "message", "status"))
+        code, starts = dict(fields["code"]), fields["starts"]
+        if not (starts and all(map(_is_start, starts)) and grid.is_sound()):
+            raise TypeError("its starts or parameters have the wrong form")
         decoded(grid.parameters)
-    except (ValueError, LookupError, TypeError, RecursionError):
-        raise sl.FileError(f"{path} is damaged, or is not the record of a run.") from None
+    record = Record(path.parent, name, message, status, grid, code, starts)
     if record.status == "running" and not is_locked(record.folder):
         record.status = "killed"
     return record
@@ -125,11 +114,13 @@ def _is_start(start: dict[str, Any]) -> bool:
 
 
 def write_record(record: Record) -> None:
-    fields = {"format": _FORMAT, "version": _VERSION, "name": record.name}
-    fields |= {"message": record.message, "status": record.status, **asdict(record._grid)}
-    fields |= {"code": record._code, "starts": record._starts}
-    with replacing(record.folder / RECORD) as temporary:
-        temporary.write_text(json.dumps(fields, indent=1) + "\n")
+    fields: dict[str, Any] = {
+        "name": record.name,
+        "message": record.message,
+        "status": record.status,
+    }
+    fields |= {**asdict(record._grid), "code": record._code, "starts": record._starts}
+    _FORMAT.write(record.folder / RECORD, fields)
 
 
 def changes(old: Record, new: Record) -> str:

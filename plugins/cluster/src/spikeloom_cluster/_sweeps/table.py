@@ -17,7 +17,7 @@ from spikeloom.files import replacing, write_table
 from spikeloom_cluster._sweeps.agenda import Agenda, Row
 from spikeloom_cluster._sweeps.job import Outcome
 from spikeloom_cluster._sweeps.values import decoded, encoded, key_of
-from spikeloom_cluster._text import PathLike, checked_path
+from spikeloom_cluster._text import PathLike
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_WIDTH = 40, 20, 40
 
@@ -121,7 +121,7 @@ class Table:
 
     def save(self, path: PathLike) -> None:
         """Write `csv()` to a file."""
-        with replacing(checked_path(path)) as temporary:
+        with replacing(path) as temporary:
             temporary.write_text(self.csv(), "utf-8", "backslashreplace")
 
 
