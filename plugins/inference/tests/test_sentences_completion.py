@@ -344,3 +344,11 @@ def test_results_print_briefly_and_words_stay_text(knowledge):
 def test_a_class_that_users_do_not_call_says_where_to_get_one(kind):
     with pytest.raises(sl.InputError, match=r"Knowledge\.learn|clause_networks"):
         kind()
+
+
+@pytest.mark.parametrize("method", ["spiking", "recall"])
+def test_a_clause_too_large_for_memory_is_refused(knowledge, monkeypatch, method):
+    monkeypatch.setenv("SPIKELOOM_MEMORY", str(10**8))
+    candidates = [first + second for first in "abcdefghij" for second in "abcdefghij"]
+    with pytest.raises(sl.CapacityError, match="Give fewer candidates"):
+        complete([candidates] * 300, knowledge, method=method)

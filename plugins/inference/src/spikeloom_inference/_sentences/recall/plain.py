@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+import spikeloom as sl
 from spikeloom_inference._arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.tables import (
     CLASS_LINKS,
@@ -21,6 +22,7 @@ _BAND_GAP = 1.0  # B: what any support from one more lexicon is worth.
 _CONFIDENCE_PART = 0.5  # Alpha.
 _MEMBERSHIP_WEIGHT = 0.2
 _UNKNOWN_WEIGHT = 8.0
+_PEAK_BYTES_A_MEETING = 100
 
 
 def recall(tables: Tables, clause: Clause) -> list[Floats]:
@@ -129,5 +131,7 @@ def _meetings(left: Ints, right: Ints) -> tuple[Ints, Ints]:
     """Return every i and j with `left[i] == right[j]`, where `right` is sorted."""
     starts = np.searchsorted(right, left)
     counts = np.searchsorted(right, left, "right") - starts
+    remedy = "Give fewer candidates, or divide it with punctuation."
+    sl.require_memory(_PEAK_BYTES_A_MEETING * int(counts.sum()), "Recalling a clause", remedy)
     i = np.repeat(np.arange(len(left)), counts)
     return i, np.arange(len(i)) + (starts - np.cumsum(counts) + counts)[i]
