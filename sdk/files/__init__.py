@@ -1,6 +1,6 @@
 """Reading and writing users' files."""
 
-from spikeloom.core.support.disk import replacing, require_writable
+from spikeloom.core.support.disk import checked_path, replacing, require_writable
 from spikeloom.files._archives import read_arrays
 from spikeloom.files._circuits import format_of
 from spikeloom.files._spike_tables import read_spikes, write_spikes
@@ -15,6 +15,7 @@ __all__ = [
     "Column",
     "StoredFormat",
     "Table",
+    "checked_path",
     "format_of",
     "read_arrays",
     "read_spikes",

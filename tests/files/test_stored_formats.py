@@ -84,7 +84,7 @@ def test_a_pickle_is_not_read(tmp_path):
 @pytest.mark.parametrize("path", [None, 3, "a\0b"])
 def test_what_is_no_path_is_an_input_error(path):
     for call in (read, read_arrays, sl.load, sl.load_snapshot, sl.files.read_text):
-        with pytest.raises(sl.InputError, match="Expected a file's path"):
+        with pytest.raises(sl.InputError, match="Expected the path of a file"):
             call(path)
-    with pytest.raises(sl.InputError, match="Expected a file's path"):
+    with pytest.raises(sl.InputError, match="Expected the path of a file"):
         SCORES.write(path, {})

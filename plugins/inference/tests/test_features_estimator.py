@@ -170,7 +170,7 @@ def test_a_file_of_version_1_loads(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "has version 2, but this reads up to version 1"),
+        ({"version": 2}, "has version 2 .* up to version 1"),
         ({"format": "other"}, "not a saved FeatureLearner"),
         ({"settings": {"ticks": 0}}, "damaged"),
         ({"settings": {"tocks": 1}}, "damaged"),

@@ -184,6 +184,9 @@ def test_a_file_of_version_1_is_still_read():
     assert complete("{he,the} cat won't {go,wake}", knowledge).text == "the cat won't go"
 
 
+NEWER = b'{"format": "spikeloom knowledge", "version": 2}'
+
+
 def rewritten(content, name, array):
     result, member = io.BytesIO(), io.BytesIO()
     np.save(member, array)
@@ -196,11 +199,11 @@ def rewritten(content, name, array):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda data: b"", "not a knowledge file"),
-        (lambda data: BOOK.encode(), "not a knowledge file"),
+        (lambda data: b"", "not a spikeloom knowledge file"),
+        (lambda data: BOOK.encode(), "not a spikeloom knowledge file"),
         (lambda data: data[: len(data) // 2], "damaged"),
         (lambda data: data[:90_000] + bytes(8) + data[90_008:], "damaged"),
-        (lambda data: rewritten(data, "spikeloom-knowledge", 2), "version 2"),
+        (lambda data: rewritten(data, "header", NEWER), "version 2"),
         (lambda data: rewritten(data, "topics", np.zeros((2, 2))), "damaged"),
         (lambda data: rewritten(data, "class", [1, 2]), "damaged"),
         (lambda data: rewritten(data, "counts", np.array([None])), "damaged"),

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spikeloom as sl
+from spikeloom.files import StoredFormat
 from spikeloom_reader._characters import attractors, cache
 from spikeloom_reader._characters.attractors import Attractors, delta_rule
 from spikeloom_reader._characters.fonts import load_face, training_faces
@@ -155,11 +156,10 @@ def test_reading_goes_on_without_a_cache(trainings, tmp_path):
 
 
 def test_a_full_disk_costs_one_training_and_leaves_no_part(trainings, tmp_path, monkeypatch):
-    def fill_up(file, **_):
-        file.write(b"PK")
+    def fill_up(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(np, "savez", fill_up)
+    monkeypatch.setattr(np, "save", fill_up)
     with pytest.warns(sl.SpikeloomWarning, match="has room"):
         assert cache.attractors_for((), 15).widths.tolist() == [1, 2]
     assert len(trainings) == 1
@@ -187,5 +187,5 @@ def test_a_changed_or_newer_cache_is_never_misread(tmp_path):
     for at in range(0, len(data), 3):
         path.write_bytes(data[:at] + bytes([data[at] ^ 0x11]) + data[at + 1 :])
         assert (loaded := cache.load(path)) is None or all(map(np.array_equal, loaded, stored))
-    np.savez(path, version=2, **stored._asdict())
+    StoredFormat("spikeloom attractors", 2, "").write(path, {}, stored._asdict())
     assert cache.load(path) is None

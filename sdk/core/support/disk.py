@@ -17,8 +17,9 @@ _MANIFEST = ".spikeloom-export.json"
 
 
 def checked_path(path: object) -> Path:
+    """Return a string or path as a `Path`. Anything else is an InputError."""
     if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
-        raise InputError(f"Expected a file's path, not {path!r:.60}.")
+        raise InputError(f"Expected the path of a file or folder, not {path!r:.60}.")
     return Path(os.fsdecode(path))
 
 

@@ -15,12 +15,6 @@ def checked_text(value: object, what: str, *, empty: bool = False) -> str:
     return value
 
 
-def checked_path(value: object, what: str = "path") -> str:
-    if not isinstance(value, str | os.PathLike):
-        raise sl.InputError(f"{what} must be the name of a file or folder, not {value!r:.40}.")
-    return os.fspath(value)
-
-
 def printable(value: object) -> str:
     """Return text that cannot break a line or steer the terminal."""
     return text_table([[value]])

@@ -1,4 +1,4 @@
-"""Checks of the paths and progress functions that users pass."""
+"""The paths and progress functions that users pass."""
 
 import os
 from collections.abc import Callable
@@ -8,12 +8,6 @@ import spikeloom as sl
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Progress: TypeAlias = Callable[[int], None]
-
-
-def checked_path(path: object) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise sl.InputError(f"Expected the path of a file, not {path!r:.60}.")
-    return os.fsdecode(path)
 
 
 def checked_progress(progress: Progress | None) -> Progress:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import spikeloom as sl
 from spikeloom.arguments import positive_number, real_number
-from spikeloom_cluster._text import PathLike, checked_path
+from spikeloom.files import checked_path
+from spikeloom_cluster._text import PathLike
 
 MAX_STAGES = 1000
 MAX_OPTIONS = 200_000
@@ -14,7 +15,7 @@ _MAX_MIB = 8
 
 def small_file(path: PathLike) -> str:
     """Return the name of a table or a plan, unless it is too large to be one."""
-    name = checked_path(path)
+    name = str(checked_path(path))
     try:
         size = Path(name).stat().st_size
     except OSError:  # Whoever reads it says why.

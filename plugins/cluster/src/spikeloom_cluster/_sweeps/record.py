@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import spikeloom as sl
-from spikeloom.files import StoredFormat
+from spikeloom.files import StoredFormat, checked_path
 from spikeloom_cluster._sweeps.agenda import Agenda
 from spikeloom_cluster._sweeps.grid import Grid
 from spikeloom_cluster._sweeps.journal import Journal
 from spikeloom_cluster._sweeps.lock import is_locked
 from spikeloom_cluster._sweeps.table import Table, Usage, table_of
 from spikeloom_cluster._sweeps.values import decoded
-from spikeloom_cluster._text import PathLike, checked_path
+from spikeloom_cluster._text import PathLike
 
 RECORD, JOURNAL, LOG = "run.json", "results.log", "output.log"
 _FORMAT = StoredFormat("spikeloom run", 1, "Start the sweep again.")
@@ -72,7 +72,7 @@ class Record:
 
 def runs(folder: PathLike = "runs") -> list[Record]:
     """Return the records in `folder`, the oldest first. One that is damaged gives a warning."""
-    if not Path(checked_path(folder, "folder")).is_dir():
+    if not checked_path(folder).is_dir():
         raise sl.FileError(f"There is no folder {folder}. Name the one that the sweep was given.")
     records = []
     for number in numbers_in(Path(folder)):

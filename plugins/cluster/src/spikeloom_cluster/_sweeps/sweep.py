@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
 import spikeloom as sl
 from spikeloom.arguments import flag, whole_number
 from spikeloom.display import counted
+from spikeloom.files import checked_path
 from spikeloom_cluster._sweeps import executors
 from spikeloom_cluster._sweeps.agenda import Agenda
 from spikeloom_cluster._sweeps.fingerprint import core, fingerprint, watching
@@ -22,7 +22,7 @@ from spikeloom_cluster._sweeps.runner import Runner
 from spikeloom_cluster._sweeps.starting import earlier_run, started, warn_of_packages
 from spikeloom_cluster._sweeps.surroundings import surroundings
 from spikeloom_cluster._sweeps.table import Table, Usage, table_of
-from spikeloom_cluster._text import PathLike, checked_path, checked_text
+from spikeloom_cluster._text import PathLike, checked_text
 
 _NO_USE = Usage(0, 0, 0.0, 0.0)
 
@@ -61,7 +61,7 @@ def sweep(
     resume = resume if isinstance(resume, bool) else whole_number(resume, "resume", 1)
     flag(allow_changes, "allow_changes")
     checked_text(message, "message", empty=True)
-    root = Path(checked_path(folder, "folder")).absolute()
+    root = checked_path(folder).absolute()
 
     def lead(chosen: str | Executor) -> Table:
         if not isinstance(chosen, ThreadPoolExecutor):

@@ -9,16 +9,15 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
 from filelock import FileLock, Timeout
 
 import spikeloom as sl
 from spikeloom.cli import progress_line
-from spikeloom.files import replacing
+from spikeloom.files import StoredFormat
 from spikeloom_reader._characters.attractors import Attractors
 from spikeloom_reader._characters.fonts import Face
 
-VERSION = 1
+_FORMAT = StoredFormat("spikeloom attractors", 1, "The reader makes it again.")
 _QUIET_SECONDS = 2.0
 _RECIPE = (
     "_image/cuts.py",
@@ -94,14 +93,11 @@ def _trained(faces: tuple[Face, ...], resolution: int) -> Attractors:
 
 
 def save(attractors: Attractors, path: Path) -> None:
-    with replacing(path) as temporary, temporary.open("wb") as file:
-        np.savez(file, version=VERSION, **attractors._asdict())
+    _FORMAT.write(path, {}, attractors._asdict())
 
 
 def load(path: Path) -> Attractors | None:
-    """Return None for a file that is missing, damaged or of another version."""
-    # A damaged archive raises many kinds.
-    with suppress(Exception), path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-        if arrays["version"] == VERSION:
-            return Attractors(*(arrays[name] for name in Attractors._fields))
+    """Return None for a file that is missing, damaged or newer."""
+    with suppress(sl.FileError), _FORMAT.reading(path) as (_, arrays):
+        return Attractors(*(arrays[name] for name in Attractors._fields))
     return None

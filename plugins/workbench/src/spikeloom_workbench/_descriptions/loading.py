@@ -1,9 +1,9 @@
 """Descriptions as templates, and as a file format."""
 
 import os
-from pathlib import Path
 
 import spikeloom as sl
+from spikeloom.files import checked_path
 from spikeloom_workbench._descriptions.description import SUFFIXES, Library
 from spikeloom_workbench._networks import Template
 from spikeloom_workbench._networks.checks import part_name
@@ -14,9 +14,7 @@ def load_template(path: str | os.PathLike[str], name: str | None = None) -> Temp
 
     A named group, brick or circuit comes as a template with that one part.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise sl.InputError(f"Expected a file's path, not {path!r:.60}.")
-    description = Library().description(Path(path))
+    description = Library().description(checked_path(path))
     if name is None:
         return description.network()
     if isinstance(content := description.template(part_name(name)), Template):

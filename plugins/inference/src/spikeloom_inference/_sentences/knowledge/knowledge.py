@@ -9,9 +9,10 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom.arguments import whole_number
-from spikeloom_inference._checks import FilePath, Progress, checked_path, checked_progress
+from spikeloom.files import checked_path
+from spikeloom_inference._checks import FilePath, Progress, checked_progress
 from spikeloom_inference._sentences.knowledge.corpus import corpus_of
-from spikeloom_inference._sentences.knowledge.file import read_arrays, write_arrays
+from spikeloom_inference._sentences.knowledge.file import read_tables, write_tables
 from spikeloom_inference._sentences.knowledge.tables import WORD_LINKS, Tables
 from spikeloom_inference._sentences.text.books import read_book
 from spikeloom_inference._sentences.text.words import tokens_of
@@ -44,7 +45,7 @@ class Knowledge:
         """Learn from plain or gzipped text files. `progress` is told the percentage done."""
         if not isinstance(encoding, str | None):
             raise sl.InputError(f"encoding must be a name such as 'cp1252', not {encoding!r:.40}.")
-        paths = [checked_path(each) for each in _listed(books)]
+        paths = [str(checked_path(each)) for each in _listed(books)]
         texts = ((path, read_book(path, encoding)) for path in paths)
         return cls._learn(texts, seed, progress)
 
@@ -71,11 +72,11 @@ class Knowledge:
     @classmethod
     def load(cls, path: FilePath) -> Self:
         """Read a file that `save` or `spikeloom learn` wrote."""
-        return cls(read_arrays(checked_path(path), Tables.from_arrays))
+        return cls(read_tables(path))
 
     def save(self, path: FilePath) -> None:
         """Write one file at exactly `path`. If that fails, an earlier file there stays whole."""
-        write_arrays(checked_path(path), self._tables.arrays())
+        write_tables(path, self._tables)
 
     @cached_property
     def vocabulary(self) -> Mapping[str, int]:

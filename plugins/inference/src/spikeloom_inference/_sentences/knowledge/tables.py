@@ -1,7 +1,7 @@
 """Everything that is learned: the lexicons, and the links between them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from spikeloom_inference._arrays import Floats, Ints
 from spikeloom_inference._sentences.knowledge.classes import ClassInduction
 from spikeloom_inference._sentences.knowledge.corpus import Corpus, histories
-from spikeloom_inference._sentences.knowledge.file import Arrays
 from spikeloom_inference._sentences.knowledge.link import Link
 from spikeloom_inference._sentences.knowledge.predictor import CONTEXT, Predictor
 from spikeloom_inference._sentences.knowledge.topics import topic_vectors
 from spikeloom_inference._sentences.knowledge.training import train_predictor
 from spikeloom_inference._sentences.knowledge.vocabulary import Vocabulary
+
+Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 
 
 class Kind(NamedTuple):
