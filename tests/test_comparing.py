@@ -83,6 +83,8 @@ def test_a_program_agrees_by_its_values_and_targets_take_labels():
 def test_the_users_own_mistakes_are_raised(chain):
     for arguments, message in [
         ({}, "ticks="),
+        ({"inputs": 100}, "ticks and spikes"),
+        ({"ticks": 5, "targets": 5}, "A target is a name"),
         ({"ticks": 5, "spikes": (0, 9)}, "neuron"),
         ({"ticks": 5, "targets": ["refrence"]}, "Did you mean"),
     ]:
@@ -112,3 +114,27 @@ def test_names_stay_text_in_a_notebook(chain):
     assert "&lt;last&gt;" in table._repr_html_()
     assert "<td>&lt;b&gt;chain</td><td>lif</td><td>4</td><td>3</td>" in chain._repr_html_()
     assert "<td>time</td><td>5 ms</td>" in table["deaf"].cost._repr_html_()
+
+
+def test_agreement_on_nothing_is_called_so(chain):
+    program = sl.Program()
+    program.output("y", Sort()(program.input("x", sl.Latency(high=9, shape=2))))
+    linked = program.link()
+    assert "['x'] got no values" in str(sl.compare(linked, targets=[]))
+    assert "No spike was recorded" in str(sl.compare(chain, ticks=5, targets=[]))
+    assert "says little" not in str(sl.compare(linked, {"x": [1, 2]}, targets=[]))
+    assert "says little" not in str(sl.compare(chain, ticks=5, spikes=(0, 0), targets=[]))
+
+
+def test_a_warning_about_the_input_stands_once(chain):
+    table = sl.compare(chain, ticks=5, spikes=([0, 9], 0), targets=[Deaf()])
+    assert str(table).count("goes on to tick 9") == 1
+
+
+def test_csv_leaves_the_reasons_and_warnings_on_stderr(chain, command, register):
+    register(targets=[Refusing])
+    sl.save(chain, "net.loom")
+    _, printed, said = command("compare", "net.loom", "--target", "refusing", "--csv")
+    assert len(printed.splitlines()) == 3
+    assert "refusing: It is full." in said
+    assert "No spike was recorded" in said

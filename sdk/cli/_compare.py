@@ -14,7 +14,7 @@ from spikeloom.cli._options import (
 )
 from spikeloom.cli._progress import progress_line
 from spikeloom.comparing._trials import compare
-from spikeloom.core.errors import InputError, warn
+from spikeloom.core.errors import InputError
 from spikeloom.core.extensions import Command
 from spikeloom.core.registry import installed
 from spikeloom.core.support.disk import require_writable
@@ -63,11 +63,6 @@ def _compare(arguments: Namespace) -> None:
         require_writable(arguments.plot)
     circuit = load(arguments.circuit, **format_options(arguments))
     inputs, ticks = assignments(arguments.input, "--input") or None, arguments.ticks
-    if circuit.inputs and circuit.tick_bound is not None and not (inputs or arguments.spikes):
-        warn(
-            f"The inputs {list(circuit.inputs)!r:.80} get no values, so agreement says little. "
-            "Give --input NAME=VALUE for each, or --spikes."
-        )
     if ticks is None and inputs is None and circuit.tick_bound is None:
         ticks = _TICKS
     with progress_line("target") as progress:
@@ -86,10 +81,9 @@ def _compare(arguments: Namespace) -> None:
     if arguments.csv:
         records = table.records()
         write_table(sys.stdout, records[0], (record.values() for record in records))
+        print(*table._remarks(), sep="\n", file=sys.stderr)
     else:
         print(table)
-    if (cost := table["reference"].cost) and not cost.spikes:
-        print("Nothing fired, so agreement says little. Give --spikes or --input.", file=sys.stderr)
 
 
 def _targets(arguments: Namespace) -> list[Target] | None:

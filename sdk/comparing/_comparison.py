@@ -123,11 +123,23 @@ class Comparison(Mapping[str, Trial]):
         ]
 
     def _notes(self) -> list[str]:
-        notes = [f"{_ESTIMATED} is an estimate. Wall time is measured; all else is counted."]
+        return [
+            f"{_ESTIMATED} is an estimate. Wall time is measured; all else is counted.",
+            *self._remarks(),
+        ]
+
+    def _remarks(self) -> list[str]:
+        """Return a line for each target that changes, refuses, warns of or estimates anything."""
+        notes = []
+        said: tuple[
+            str, ...
+        ] = ()  # What `reference` warns of is the input's fault, on all targets.
         for trial in self.values():
+            own = [note for note in trial.notes if note not in said]
+            said = trial.notes if trial.label == "reference" else said
             sources = estimates(trial.cost) if trial.cost else []
             reasons = () if trial.fit.verdict == "exact" else trial.fit.reasons
-            if sentences := [*reasons, *trial.notes, *sources]:
+            if sentences := [*reasons, *own, *sources]:
                 notes.append(f"{trial.label}: {' '.join(sentences)}")
         return notes
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spikeloom.comparing._comparison import Comparison, Trial
-from spikeloom.core.circuits.circuit import Circuit
+from spikeloom.core.circuits.circuit import Circuit, check_ports
 from spikeloom.core.errors import InputError, SpikeloomError, SpikeloomWarning
 from spikeloom.core.machines import running
 from spikeloom.core.machines.machine import Run
@@ -40,11 +40,12 @@ def compare(
     first. A target that refuses or fails gets a row that says why. `progress` is called with the
     number of targets done.
     """
-    run = _runner(subject, inputs, ticks, spikes, seed, threads)
+    run, chosen = _runner(subject, inputs, ticks, spikes, seed, threads), _labelled(targets)
     reference = _trial("reference", subject, as_target("reference"), run)
     assert reference.result is not None
-    trials = [replace(reference, agreement=1.0)]
-    for label, target in _labelled(targets).items():
+    notes = (*reference.notes, *_idleness(subject, reference.result, inputs, spikes))
+    trials = [replace(reference, agreement=1.0, notes=notes)]
+    for label, target in chosen.items():
         if progress:
             progress(len(trials))
         try:
@@ -57,6 +58,19 @@ def compare(
     return Comparison(trials)
 
 
+def _idleness(
+    subject: Circuit | Program, result: Run | Result, inputs: object, spikes: object
+) -> list[str]:
+    """Targets that are given nothing to do agree fully, which must not pass for a finding."""
+    unfed = inputs is None and spikes is None
+    if unfed and isinstance(subject, Circuit) and subject.inputs and subject.tick_bound is not None:
+        names = list(subject.inputs)
+        return [f"The inputs {names!r:.80} got no values, so agreement says little. Give each one."]
+    if isinstance(result, Run) and not len(result.spikes.ticks):
+        return ["No spike was recorded, so agreement says little. Give input, or more ticks."]
+    return []
+
+
 def _labelled(
     targets: Iterable[str | Target] | Mapping[str, str | Target] | None,
 ) -> dict[str, str | Target]:
@@ -65,7 +79,9 @@ def _labelled(
     if isinstance(targets, Mapping):
         named = [(str(label), as_target(each)) for label, each in targets.items()]
     else:
-        listed = [targets] if isinstance(targets, str | Target) else targets
+        listed = (
+            [targets] if isinstance(targets, str) or not isinstance(targets, Iterable) else targets
+        )
         chosen = list(map(as_target, listed))
         uses = Counter(each.name for each in chosen)
         named = [(each._label if uses[each.name] > 1 else each.name, each) for each in chosen]
@@ -86,6 +102,13 @@ def _runner(
     seed: int,
     threads: int,
 ) -> _Runner:
+    if not isinstance(subject, Program):
+        check_ports(subject)
+        if inputs is not None and not subject.outputs:
+            raise InputError(
+                "This circuit has no outputs, so it takes no input values. "
+                "Give it ticks and spikes, each by name."
+            )
     if isinstance(subject, Program) or inputs is not None:
         if spikes is not None:
             raise InputError(
@@ -94,7 +117,7 @@ def _runner(
         return lambda circuit, target: running.run(
             circuit, inputs, target=target, seed=seed, threads=threads, ticks=ticks
         )
-    length = getattr(subject, "tick_bound", None) if ticks is None else ticks
+    length = subject.tick_bound if ticks is None else ticks
     if length is None:
         raise InputError("A circuit runs until it is stopped. Say how long with ticks=.")
     return lambda circuit, target: running.simulate(
