@@ -269,3 +269,68 @@ def test_a_fit_is_true_if_the_target_runs_the_circuit():
     circuit.connect(*circuit.add("lif", 2), delay=4)
     assert sl.check(circuit)
     assert not sl.check(circuit, ShortReach())
+
+
+@pytest.mark.parametrize(
+    ("members", "message"),
+    [
+        ({"features": {"snapshot"}}, "Did you mean 'snapshots'"),
+        ({"name": None}, "needs a name"),
+    ],
+)
+def test_target_that_is_declared_wrongly_is_told_so(members, message):
+    with pytest.raises(sl.InputError, match=message):
+        check_target(type("Mine", (Reference,), members)())
+
+
+def test_target_that_answers_with_the_wrong_kind_is_told_so():
+    with pytest.raises(sl.InputError, match="must return a Fit"):
+        sl.check(sl.Circuit(), type("Mine", (Reference,), {"check": lambda *_: "exact"})())
+    with pytest.raises(sl.InputError, match="'mode' must be a number"):
+        replace(sl.simulate(sl.Circuit(), 1).cost, resources={"mode": "fast"})
+
+
+def test_unmarked_hook_and_object_for_a_class_give_warnings(register):
+    unmarked = type("Unmarked", (), {"spikeloom_targets": lambda: [ShortReach]})
+    with pytest.warns(sl.PluginWarning, match="lacks the decorator"):
+        sl.installed().register(unmarked, "under-test")
+    with pytest.warns(sl.PluginWarning, match="not the class itself"):
+        register(targets=[ShortReach()])
+
+
+class Swap(sl.Brick):
+    inputs = {"a": sl.Latency, "b": sl.Latency}
+
+    def layout(self, a, b):
+        return sl.Layout({"first": b, "second": a}, depth=0, neurons=0, synapses=0)
+
+    def build(self, circuit, a, b):
+        return {"first": b.neurons, "second": a.neurons}
+
+    def function(self, a, b):
+        return b, a
+
+
+def test_function_may_give_its_outputs_as_a_tuple():
+    check_brick(Swap(), *[sl.Latency(high=5)] * 2)
+
+
+@pytest.mark.parametrize(
+    ("members", "examples", "error", "message"),
+    [
+        ({"function": lambda _, a, b: (a, b)}, 5, AssertionError, "gives first"),
+        ({"function": lambda _, a, b: {"first": b}}, 5, AssertionError, "gives no 'second'"),
+        ({"layout": lambda _, a, b: a}, 5, sl.LinkError, "must return a Layout"),
+        (
+            {"layout": lambda *_: sl.Layout(sl.Count, depth=0, neurons=0, synapses=0)},
+            5,
+            sl.LinkError,
+            "An output is a coding",
+        ),
+        ({"inputs": {"a": sl.Latency}}, 5, sl.LinkError, "takes the inputs"),
+        ({}, [3, 4], sl.InputError, "a value for each input"),
+    ],
+)
+def test_slips_of_a_bricks_author_are_named(members, examples, error, message):
+    with pytest.raises(error, match=message):
+        check_brick(type("Mine", (Swap,), members)(), *[sl.Latency(high=5)] * 2, examples=examples)

@@ -120,10 +120,16 @@ def _ask(plugin: object) -> list[tuple[str, str, Any]]:
     manager.add_hookspecs(hooks)
     manager.register(plugin)
     manager.check_pending()
+    names = [hook for hook in vars(hooks) if hook.startswith("spikeloom_")]
+    for hook in names:
+        if (
+            callable(getattr(plugin, hook, None))
+            and not getattr(manager.hook, hook).get_hookimpls()
+        ):
+            raise TypeError(f"{hook} lacks the decorator @spikeloom.hookimpl")
     return [
         (hook.removeprefix("spikeloom_"), _name_of(item, hook), item)
-        for hook in vars(hooks)
-        if hook.startswith("spikeloom_")
+        for hook in names
         for answer in getattr(manager.hook, hook)()
         for item in answer
     ]
@@ -133,6 +139,10 @@ def _name_of(item: Any, hook: str) -> Any:
     naming = "_registered_name" if hook == "spikeloom_bricks" else "name"
     if not hasattr(item, naming):
         raise TypeError(f"{hook} gave {item!r:.60}, which is not of the kind that it asks for")
+    if hook in ("spikeloom_bricks", "spikeloom_codings", "spikeloom_targets") and not isinstance(
+        item, type
+    ):
+        raise TypeError(f"{hook} gave an object of {type(item).__name__}, not the class itself")
     return item.name if naming == "name" else item._registered_name()
 
 

@@ -1,6 +1,6 @@
 """The brick checker."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from typing import Any
 
@@ -42,16 +42,16 @@ def check_brick(
             "check_brick(Mine(), Binary(high=7))."
         )
     declared_inputs(brick)
+    variants = brick.variants()
+    fit = fastest_fit(brick.default_name, variants, codings)  # Raises the reason, if none fits.
     if isinstance(examples, int):
         rng = np.random.default_rng(seed)
         examples = [[coding.sample(rng) for coding in codings] for _ in range(examples)]
-    given = [[_as_decoded(*pair) for pair in zip(codings, each, strict=True)] for each in examples]
-    cases = [(values, brick.function(*values)) for values in given]
+    given, names = [_example(codings, each) for each in examples], list(fit.layout.results)
+    cases = [(values, _by_name(brick, brick.function(*values), names)) for values in given]
     if not cases:
         raise InputError("check_brick needs at least one example.")
     agree = agree or (lambda got, expected: _within(got, expected, tolerance))
-    variants = brick.variants()
-    fastest_fit(brick.default_name, variants, codings)  # Raises the reason, if none fits.
     for number, variant in enumerate(variants, 1):
         if not _fits(variant, codings):
             continue
@@ -71,8 +71,23 @@ def _fits(variant: Brick, codings: Sequence[Coding]) -> bool:
     return False
 
 
-def _as_decoded(coding: Coding, values: Any) -> Any:
-    return np.asarray(values, bool) if isinstance(coding, Raster) else values
+def _example(codings: Sequence[Coding], values: Sequence[Any]) -> list[Any]:
+    """Return the values as they would be decoded."""
+    if not isinstance(values, Sized) or len(values) != len(codings):
+        raise InputError(f"An example is a tuple with a value for each input, not {values!r:.60}.")
+    pairs = zip(codings, values, strict=True)
+    return [np.asarray(each, bool) if isinstance(c, Raster) else each for c, each in pairs]
+
+
+def _by_name(brick: Brick, expected: Any, names: Sequence[str]) -> Mapping[str, Any]:
+    """A function gives several outputs as a dict, or as a tuple in the layout's order."""
+    if isinstance(expected, tuple) and len(expected) == len(names) > 1:
+        return dict(zip(names, expected, strict=True))
+    if not isinstance(expected, Mapping):
+        return dict.fromkeys(names, expected)
+    if lacking := [name for name in names if name not in expected]:
+        raise AssertionError(f"The function of {brick.default_name} gives no {lacking[0]!r}.")
+    return expected
 
 
 def _check_size(name: str, variant: Brick, codings: Sequence[Coding]) -> None:
@@ -102,11 +117,10 @@ def _check_run(
     name: str,
     machine: ProgramMachine,
     values: Sequence[Any],
-    expected: Any,
+    wanted: Mapping[str, Any],
     agree: Callable[[Any, Any], bool],
 ) -> None:
     outputs = {k: t for k, t in machine.circuit.outputs.items() if not isinstance(t.coding, Alarm)}
-    wanted = expected if isinstance(expected, Mapping) else dict.fromkeys(outputs, expected)
     streams = [len(wanted[key]) for key, terminal in outputs.items() if terminal.end is None]
     inputs = dict(zip(machine.circuit.inputs, values, strict=True))
     try:

@@ -24,13 +24,15 @@ def check(subject: Circuit | Program, target: str | Target = "reference") -> Fit
     circuit = subject.link(target=chosen) if isinstance(subject, Program) else subject
     check_ports(circuit)
     for policy in circuit.policies:
-        if lacking := sorted(features_to_set(policy.changes) - chosen.features):
+        if lacking := sorted(features_to_set(policy.changes).difference(chosen.features)):
             return Fit(
                 "unsupported",
                 f"It does not offer {lacking[0]!r}, which the policy on "
                 f"{', '.join(policy.changes)} needs. Choose a target that does.",
             )
-    return chosen.check(circuit)
+    if not isinstance(fit := chosen.check(circuit), Fit):
+        raise InputError(f"The check of {chosen.name} must return a Fit, not {fit!r:.60}.")
+    return fit
 
 
 @overload

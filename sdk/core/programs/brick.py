@@ -51,6 +51,11 @@ class Layout:
         depths = depth if isinstance(depth, Mapping) else dict.fromkeys(named, depth)
         if not named or set(depths) != set(named):
             raise LinkError("A layout needs at least one output, and a depth for each.")
+        for coding in named.values():
+            if not isinstance(coding, Coding):
+                raise LinkError(
+                    f"An output is a coding such as Binary(high=7), not {coding!r:.60}."
+                )
         depths = {name: whole_number(ticks, "A depth") for name, ticks in depths.items()}
         vars(self).update(
             outputs=named, depths=depths, neurons=int(neurons), synapses=int(synapses)
@@ -141,7 +146,10 @@ class Brick(ABC):
 
     @abstractmethod
     def function(self, *values: Any, **_: Any) -> Any:
-        """Compute the same result with plain NumPy. It serves only to check the brick."""
+        """Compute the same result with plain NumPy. It serves only to check the brick.
+
+        Several outputs go in a dict by name, or in a tuple in the layout's order.
+        """
 
     def variants(self) -> Sequence[Brick]:
         """Return the bricks, all with this one's function, among which the linker may choose."""

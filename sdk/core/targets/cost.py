@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +48,11 @@ class Cost:
     resources: Mapping[str, float] = field(default_factory=dict)
     estimated: Mapping[str, str] = field(default_factory=dict, repr=False)
     bricks: Mapping[str, BrickCost] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        for name, value in self.resources.items():
+            if not isinstance(value, Real):
+                raise InputError(f"The resource {name!r} must be a number, not {value!r:.40}.")
 
     @classmethod
     def total(cls, costs: Iterable["Cost"], *, idle: "Cost | None" = None) -> "Cost":

@@ -20,6 +20,7 @@ from spikeloom.core.targets.watching import Probe
 Verdict = Literal["exact", "approximate", "unsupported"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 Feature = Literal["batches", "currents", "export", "learning", "potentials", "set", "snapshots"]
+FEATURES: tuple[Feature, ...] = get_args(Feature)
 
 
 @dataclass(frozen=True)
@@ -210,4 +211,10 @@ def features_to_set(names: Iterable[str]) -> set[Feature]:
 def as_target(chosen: str | Target) -> Target:
     if not isinstance(chosen, str | Target):
         raise InputError(f"A target is a name or sl.target(name, ...), not {chosen!r}.")
-    return target(chosen) if isinstance(chosen, str) else chosen
+    found = target(chosen) if isinstance(chosen, str) else chosen
+    if not isinstance(getattr(found, "name", None), str):
+        raise InputError(f'{type(found).__name__} needs a name, as in name = "mine".')
+    for feature in found.features:
+        if feature not in FEATURES:
+            raise unknown_name("feature of targets", feature, FEATURES)
+    return found

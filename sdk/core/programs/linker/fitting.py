@@ -65,6 +65,8 @@ def _fit(name: str, brick: Brick, given: Sequence[Coding]) -> Fitted:
         layout = brick.layout(*codings)
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
+    if not isinstance(layout, Layout):
+        raise LinkError(f"The layout of {name} must return a Layout, not {layout!r:.60}.")
     return Fitted(brick, tuple(chains), tuple(codings), layout)
 
 
