@@ -138,3 +138,9 @@ def test_csv_leaves_the_reasons_and_warnings_on_stderr(chain, command, register)
     assert len(printed.splitlines()) == 3
     assert "refusing: It is full." in said
     assert "No spike was recorded" in said
+
+
+def test_a_prompt_marks_estimates_and_names_a_bricks_inputs(chain):
+    cost = sl.compare(chain, ticks=5, targets=[Deaf()])["deaf"].cost
+    assert "5 ticks, 2 cores, time 5 ms (estimated)" in repr(cost)
+    assert repr(Sort()) == "<Brick Sort(x)>"

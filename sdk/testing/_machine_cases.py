@@ -80,7 +80,8 @@ def costs_name_their_estimates_and_start_afresh(target: Target) -> None:
     require(all(first.estimated.values()), "an estimate must name its source")
     machine.reset()
     again = machine.run(60, spikes=spikes).cost
-    require(again.figures() == first.figures(), f"one run cost {first!r}, and then {again!r}")
+    before, after = first.figures(), again.figures()
+    require(after == before, f"one run cost {before}, and then {after}")
 
 
 def memory_follows_the_spikes_recorded(target: Target) -> None:

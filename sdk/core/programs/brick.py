@@ -177,6 +177,9 @@ class Brick(ABC):
 
         return apply(self, ports, named_ports, name)
 
+    def __repr__(self) -> str:
+        return f"<Brick {type(self).__name__}({', '.join(getattr(self, 'inputs', ()))})>"
+
     @classmethod
     def _registered_name(cls) -> str:
         return cls.__name__

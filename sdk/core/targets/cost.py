@@ -46,8 +46,8 @@ class Cost:
     _: KW_ONLY
     time: float | None = None
     resources: Mapping[str, float] = field(default_factory=dict)
-    estimated: Mapping[str, str] = field(default_factory=dict, repr=False)
-    bricks: Mapping[str, BrickCost] = field(default_factory=dict, repr=False)
+    estimated: Mapping[str, str] = field(default_factory=dict)
+    bricks: Mapping[str, BrickCost] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, value in self.resources.items():
@@ -91,11 +91,20 @@ class Cost:
         """Where the figures come from, in a sentence or a few."""
         return " ".join([f"Counted on {self.target}.", *estimates(self)])
 
+    def __repr__(self) -> str:
+        parts = [
+            _amount(name, value) + " (estimated)" * (name in self.estimated)
+            for name, value in self._in_order()
+        ]
+        return f"<Cost on {self.target}: {', '.join(parts)}>"
+
     def __str__(self) -> str:
+        return f"{', '.join(_amount(*figure) for figure in self._in_order())}\n{self.source}"
+
+    def _in_order(self) -> list[tuple[str, float]]:
         figures = self.figures()
-        parts = [_amount(k, v) for k, v in figures.items() if k not in _UNITS]
-        parts += [f"{k} {with_prefix(figures[k], u)}" for k, u in _UNITS.items() if k in figures]
-        return f"{', '.join(parts)}\n{self.source}"
+        names = [*(k for k in figures if k not in _UNITS), *(k for k in _UNITS if k in figures)]
+        return [(name, figures[name]) for name in names]
 
     def _repr_html_(self) -> str:
         return self._table("Cost")
@@ -120,6 +129,8 @@ def _brick_totals(runs: list[Cost], *, same_machine: bool) -> dict[str, BrickCos
 
 def _amount(name: str, value: float) -> str:
     """Figures are named in the plural, as in "cores" or "synapses_between_ranks"."""
+    if name in _UNITS:
+        return f"{name} {shown(name, value)}"
     words = name.replace("_", " ")
     if value == 1 and isinstance(value, Integral):
         words = re.sub(r"(?<=[a-z]{2}[a-rt-z])s\b", "", words, count=1)
