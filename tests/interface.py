@@ -6,11 +6,13 @@
 import argparse
 import ast
 import dataclasses
-import dis
+import enum
 import importlib
 import inspect
+import pkgutil
 import sys
-from itertools import pairwise
+import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 
 import spikeloom as sl
@@ -24,7 +26,17 @@ MODULES = [
     *(f"spikeloom.{name}" for name in _SUBMODULES),
     *sorted(path.parent.name for path in RECORD.parents[1].glob("plugins/*/src/*/__init__.py")),
 ]
-_DUNDERS = ("__call__", "__getitem__", "__iter__", "__len__", "__enter__")
+_DUNDERS = ("__call__", "__getitem__", "__iter__", "__len__", "__enter__", "__bool__")
+# Users get these and never make them, so their constructors may change (docs/reference/core.md).
+_ONLY_RETURNED = (
+    *(sl.Comparison, sl.Machine, sl.Port, sl.Ports, sl.Probe, sl.Registry, sl.Result, sl.Run),
+    *(sl.Snapshot, sl.Traces, sl.Trial),
+)
+# Classes without a public name, by the call that gives one.
+_UNNAMED = {
+    "spikeloom_memristor.SSLCA.stream()": "spikeloom_memristor._coders.stream:FrameStream",
+    "spikeloom_memristor.SSLCA.trace()": "spikeloom_memristor._coders.capacitors:Trace",
+}
 
 
 def current():
@@ -33,6 +45,8 @@ def current():
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             surface |= _described(f"{module.__name__}.{name}", getattr(module, name))
+    for call, kind in _UNNAMED.items():
+        surface |= _described(call, pkgutil.resolve_name(kind)) | {call: ""}
     return surface | _supplied()
 
 
@@ -41,6 +55,8 @@ def recorded():
 
 
 def breaks(old, new):
+    # A class that had no abstract method has no line for them.
+    old = {f"{name} requires": "" for name in old if f"{name} requires" in new} | old
     return [
         f"{name}:{was} is now{new.get(name, ' gone')}"
         for name, was in old.items()
@@ -53,20 +69,21 @@ def _holds(name, was, now):
         return set(now.split()) <= set(was.split())
     if not (was.startswith("(") and now.startswith("(")):
         return set(was.split()) <= set(now.split())
-    (old_order, old), (new_order, new) = _parameters(was), _parameters(now)
+    (old_order, old, old_unnamed), (new_order, new, unnamed) = _parameters(was), _parameters(now)
     kept = all(k in new and default in (None, new[k]) for k, default in old.items())
     optional = all(new[k] is not None for k in new.keys() - old.keys())
-    return kept and optional and new_order[: len(old_order)] == old_order
+    return kept and optional and new_order[: len(old_order)] == old_order and unnamed <= old_unnamed
 
 
 def _parameters(signature):
-    """Return the positional names in order, and each parameter's default as text, or None."""
+    """Return the positional names, each default as text or None, and how many precede a `/`."""
     found = ast.parse(f"def f{signature}: ...").body[0].args
     order = [each.arg for each in (*found.posonlyargs, *found.args)]
     defaults = [None] * (len(order) - len(found.defaults)) + found.defaults + found.kw_defaults
     names = order + [each.arg for each in found.kwonlyargs]
     given = {k: v and ast.unparse(v) for k, v in zip(names, defaults, strict=True)}
-    return order, given | {k: "" for k, v in (("*", found.vararg), ("**", found.kwarg)) if v}
+    starred = {k: "" for k, v in (("*", found.vararg), ("**", found.kwarg)) if v}
+    return order, given | starred, len(found.posonlyargs)
 
 
 class _Literal:
@@ -74,7 +91,7 @@ class _Literal:
         try:
             ast.literal_eval(text := repr(value))
         except (ValueError, SyntaxError):
-            text = "..."
+            text = repr(value) if isinstance(value, float) else "..."
         self.text = text if len(text) < 40 else "..."
 
     def __repr__(self):
@@ -101,19 +118,32 @@ def _words(words):
 
 
 def _attributes(kind):
-    """Return the names that a class's constructor sets on the instance."""
-    code = getattr(inspect.unwrap(vars(kind).get("__init__")), "__code__", None)
-    steps = list(dis.get_instructions(code)) if code else []
-    return [b.argval for a, b in pairwise(steps) if (a.argval, b.opname) == ("self", "STORE_ATTR")]
+    """Return the names that a class's methods set on the instance."""
+    try:
+        tree = ast.parse(textwrap.dedent(inspect.getsource(kind)))
+    except OSError:  # A compiled class.
+        return []
+    return [
+        node.attr
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute)
+        and isinstance(node.ctx, ast.Store)
+        and getattr(node.value, "id", None) == "self"
+    ]
 
 
 def _described(path, thing):
+    """Signatures that Python or pluggy supplies are left out: they change with their versions."""
+    if isinstance(thing, enum.EnumType):
+        return {path: _words(f"{member.name}={member.value}" for member in thing)}
+    if isinstance(thing, Mapping | tuple):
+        return {path: _words(thing)}
     if not inspect.isclass(thing):
-        return {path: _signature(thing) if callable(thing) else ""}
+        return {path: _signature(thing) if inspect.isroutine(thing) else ""}
     bases = [base for base in thing.__mro__[1:-1] if not base.__name__.startswith("_")]
     public = [base for base in bases if base.__name__ in sl.__all__]
     inherited = {name for base in public for name in dir(base)}
-    found, values = {path: _signature(thing)}, []
+    found, values = {path: "" if thing in _ONLY_RETURNED else _signature(thing)}, []
     if dataclasses.is_dataclass(thing):
         values += [field.name for field in dataclasses.fields(thing)]
     for owner in thing.__mro__:
@@ -144,6 +174,7 @@ def _supplied():
         "hooks": _words(name for name in vars(hooks) if name.startswith("spikeloom_")),
         "hook versions": _words(map(str, hooks.VERSIONS)),
         "codings": _words(registry.codings),
+        "bricks": _words(registry.bricks),  # Network descriptions name them.
     }
     for name, target in registry.targets.items():
         found[f"target {name}"] = _signature(target)
@@ -154,12 +185,24 @@ def _supplied():
         found[f"format {name}"] = _words([*kind.suffixes, *kind.load_options, *kind.save_options])
     for parser in parsers():
         actions = parser._actions
-        found[parser.prog] = _words(flag for each in actions for flag in each.option_strings)
+        found[parser.prog] = _words(_usage(actions))
         needed = (each for each in actions if each.required)
         found[f"{parser.prog} requires"] = _words(
             (each.option_strings or [each.metavar or each.dest])[0] for each in needed
         )
     return found
+
+
+def _usage(actions):
+    """Yield `--flag=default`, `place=ARGUMENT`, and `--flag:choice` or `place:choice`."""
+    places = (str(place) for place in range(1, len(actions) + 1))
+    for action in actions:
+        if isinstance(action, argparse._HelpAction):
+            continue
+        for name in action.option_strings or [next(places)]:
+            value = action.default if action.option_strings else action.metavar or action.dest
+            yield f"{name}={value}".replace(" ", "")
+            yield from (f"{name}:{choice}" for choice in action.choices or ())
 
 
 def parsers():
