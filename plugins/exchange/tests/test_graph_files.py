@@ -62,6 +62,51 @@ def test_we_read_what_networkx_writes(tmp_path, name, encoding):
 
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}</graphml>'
+PAIR = '{"nodes": [{"id": 0}, {"id": 1}], '
+
+
+def weighted(data, key='for="edge"', default=""):
+    return GRAPHML.format(
+        f'<key id="w" {key} attr.name="weight" attr.type="double">{default}</key>'
+        '<graph edgedefault="directed"><node id="a"/>'
+        f'<edge source="a" target="a">{data}</edge></graph>'
+    )
+
+
+@pytest.mark.parametrize("key", ['for="edge"', 'for="all"', ""])
+@pytest.mark.parametrize(("data", "weight"), [("", 0.25), ('<data key="w">3</data>', 3)])
+def test_a_default_holds_whatever_its_key_is_for(tmp_path, key, data, weight):
+    (path := tmp_path / "a.graphml").write_text(weighted(data, key, "<default>0.25</default>"))
+    assert sl.load(path).synapses.weight.tolist() == [weight]
+
+
+@pytest.mark.parametrize(
+    ("declared", "saved", "name"),
+    [
+        ("ISO-8859-2", "iso-8859-2", "łódź"),
+        ("Shift_JIS", "shift_jis", "細胞"),
+        ("ISO-8859-1", "utf-8", "é"),
+        ("UTF-8", "cp1252", "é"),
+    ],
+)
+def test_graphml_is_read_in_its_encoding(tmp_path, declared, saved, name):
+    body = GRAPHML.format(f'<graph edgedefault="directed"><node id="{name}"/></graph>')
+    text = f'<?xml version="1.0" encoding="{declared}"?>{body}'
+    (path := tmp_path / "a.graphml").write_text(text, saved)
+    assert sl.load(path).neurons.names.tolist() == [name]
+
+
+def test_an_empty_list_of_links_hides_no_edges(tmp_path):
+    (path := tmp_path / "a.json").write_text(PAIR + '"links": [], "edges": [[0, 1]]}')
+    assert sl.load(path).synapse_count == 1
+
+
+def test_too_many_defaults_are_refused(tmp_path):
+    key = '<key id="k{0}" attr.name="k{0}" attr.type="int"><default>1</default></key>'
+    body = "".join(map(key.format, range(101))) + '<graph edgedefault="directed"/>'
+    (path := tmp_path / "a.graphml").write_text(GRAPHML.format(body))
+    with pytest.raises(sl.CapacityError, match=r"101 attributes .* the limit is 100"):
+        sl.load(path)
 
 
 @pytest.mark.parametrize(
@@ -75,6 +120,16 @@ GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}</graphml>'
         ("a.json", '{"nodes": [{"model": "hh"}], "edges": []}', "neuron model 'hh'"),
         ("a.json", '{"nodes": [{"treshold": 2}], "edges": []}', "misspelt 'threshold'"),
         ("a.json", '{"nodes": [], "edges": [], "graph": {"spikeloom": {"version": 9}}}', "Upgrade"),
+        ("a.json", PAIR + '"edges": [[0, 1]], "links": [[1, 0]]}', "both 'edges' and 'links'"),
+        ("a.json", PAIR + '"edges": [[0, 1]], "edges": []}', "'edges' is given twice"),
+        ("a.json", PAIR + '"edges": [], "directed": "false"}', "undirected"),
+        ("a.json", PAIR + '"edges": [{"from": 0, "to": 1}]}', "lacks a 'source'"),
+        ("a.json", '{"nodes": ["a"], "edges": []}', "A node is 'a'"),
+        ("a.graphml", weighted('<data key="w">0,5</data>'), "'a' -> 'a': 'weight' is '0,5'"),
+        ("a.graphml", weighted('<data key="w"><b>2</b></data>'), "no plain double"),
+        ("a.graphml", weighted('<data key="w">2</data>' * 2), "'weight' is given twice"),
+        ("a.graphml", GRAPHML.format("<graph><node/></graph>"), "no id"),
+        ("a.graphml", '<!DOCTYPE a [<!ATTLIST a b CDATA "c">]><a/>', "DOCTYPE"),
         ("a.graphml", "<graphml", "damaged or not GraphML"),
         ("a.graphml", '<!DOCTYPE a [<!ENTITY b "c">]><a/>', "entities"),
         ("a.graphml", GRAPHML.format('<graph edgedefault="undirected"/>'), "undirected"),

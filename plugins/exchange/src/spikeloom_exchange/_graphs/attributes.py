@@ -16,6 +16,7 @@ _AXES = ("x", "y", "z")
 _TEXTS = ("model", "brick", "name", "rule")
 _FUGU = ("reset_voltage", "voltage", "leakage_constant")
 _BOOKKEEPING = ("id", "key", "label", "index", "neuron_number", "position")
+_MOST_DEFAULTS = 100  # Each is copied to every node or edge.
 
 
 def plain_graph(circuit: sl.Circuit) -> nx.MultiDiGraph:
@@ -49,7 +50,12 @@ def circuit_of(graph: nx.Graph) -> sl.Circuit:
     numbers |= {"weight", "delay", *_AXES, *_FUGU}
     unknown: set[str] = set()
     for kind, items in (("node", graph.nodes(data=True)), ("edge", graph.edges(data=True))):
-        defaults = graph.graph.get(f"{kind}_default", {})
+        defaults = dict(graph.graph.get(f"{kind}_default", {}))
+        if len(defaults) > _MOST_DEFAULTS:
+            raise sl.CapacityError(
+                f"{len(defaults):,} attributes of {kind}s have a default, and the limit is "
+                f"{_MOST_DEFAULTS}. Remove those that a circuit has no place for."
+            )
         for *ends, data in items:
             data.update({**defaults, **data})
             try:
