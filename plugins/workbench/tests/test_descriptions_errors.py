@@ -1,4 +1,5 @@
 import re
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,8 @@ def refusal(text, kind=sl.FileError, **others):
         (CELLS + "wiring: {from: a[0], to: a}", 3, "path in quotes"),
         (CELLS + "seed: !!python/name:math.pi ''", 3, "no tags"),
         (CELLS + "seed: &self [*self]", 3, "no anchor"),
+        (WIRE + "    weight:0.5\n", 6, "a space after the colon"),
+        pytest.param(CELLS + "seed: " + "1" * 200_000 + "x", 3, "Expected a number", id="digits"),
         (CELLS + "  [b]: a", 3, "Expected a name"),
         (CELLS + "  b:\n    shape: 2\n    model: bayes", 5, "Did you mean 'bayesian'"),
         (CELLS + "  b:\n    model: lif\n    treshold: 2", 5, "Did you mean 'threshold'"),
@@ -135,6 +138,7 @@ def chain(first, line, count, *, backwards=False):
     [
         ("x:\n" + chain("- &a0 [1, 1]", "- &aTHIS [*aLAST, *aLAST, *aLAST]", 25), "Aliases make"),
         ("x:\n" + chain("- &a0 [1]", "- &aTHIS [*aLAST]", 2000), "more than 32 deep"),
+        ("x: [&a " + "1" * 100_000 + ", *a" * 400 + "]", "Aliases make"),
         ("x: " + "[" * 5000, "more than 32 deep"),
         ("parts: {a: {model: lif, shape: [9999, 9999, 9999]}}", "neurons, but the limit"),
         (
@@ -158,6 +162,24 @@ def chain(first, line, count, *, backwards=False):
 )
 def test_an_expansion_past_a_limit_is_refused(text, message):
     assert re.match(rf"net\.yaml, line \d+: .*{message}", refusal(text, sl.CapacityError))
+
+
+def test_a_path_repeated_past_the_memory_is_refused_before_it_is_held(monkeypatch):
+    monkeypatch.setenv("SPIKELOOM_MEMORY", str(10**9))
+    text = "parts: {a: {model: lif, shape: 100000}}\noutputs: {o: [" + "a, " * 1000 + "]}"
+    tracemalloc.start()
+    try:
+        assert "list of paths" in refusal(text, sl.CapacityError)
+        assert tracemalloc.get_traced_memory()[1] < 10**8
+    finally:
+        tracemalloc.stop()
+
+
+def test_the_first_merged_mapping_wins_and_own_keys_beat_all():
+    merged = "<<: [{bias: 1, reset: 2}, {bias: 3, threshold: 4}], reset: 5"
+    Path("net.yaml").write_text(f"parts: {{a: {{model: lif, {merged}}}}}")
+    values = sl.load("net.yaml").neurons.parameters
+    assert [values[name][0] for name in ("bias", "threshold", "reset")] == [1, 4, 5]
 
 
 def test_a_file_past_the_limit_is_refused_unparsed():

@@ -15,7 +15,7 @@ import spikeloom as sl
 from spikeloom_workbench._networks.origins import at_line, located
 
 _WHOLE = re.compile(r"[-+]?[0-9]+(_[0-9]+)*")
-_REAL = re.compile(r"[-+]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|[-+]?\.?inf")
+_REAL = re.compile(r"[-+]?([0-9]++(_[0-9]++)*+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|[-+]?\.?inf")
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LONGEST_WHOLE = 30
 

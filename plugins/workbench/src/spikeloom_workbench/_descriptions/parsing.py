@@ -13,6 +13,7 @@ from spikeloom_workbench._networks.origins import located
 MAX_CHARACTERS = 2**20
 MAX_NODES = 10**6
 MAX_DEPTH = 32
+_CHARACTERS_A_NODE = 32  # A long word is read again for each alias, so it counts as several.
 _NOTHING = ("", "~", "null", "Null", "NULL")
 _MERGE = "<<"
 
@@ -65,7 +66,8 @@ class _Composer:
         _require_within(line, 1, level)
         if isinstance(event, self._kinds.ScalarEvent):
             empty = not event.style and event.value in _NOTHING
-            node = Node(None if empty else event.value, line, bool(event.style))
+            size = 1 + len(event.value) // _CHARACTERS_A_NODE
+            node = Node(None if empty else event.value, line, bool(event.style), size)
         else:
             node = self._collection(line, level)
             if isinstance(event, self._kinds.MappingStartEvent):
@@ -92,8 +94,8 @@ def _entries(items: list[Node]) -> dict[str, Node]:
             raise key.error(f"{key.text()!r:.60} is already on {first}. Remove or rename one.")
         entries[key.text()] = replace(value, line=key.line)
     if merged := entries.pop(_MERGE, None):
-        for source in merged.several():
-            entries = source.entries() | entries
+        sources = reversed(merged.several())  # The first to have a key gives its value.
+        return {key: node for each in sources for key, node in each.entries().items()} | entries
     return entries
 
 
@@ -118,12 +120,17 @@ def _malformed(path: Path, text: str, error: Exception) -> sl.SpikeloomError:
     lines = text.split("\n")
     row = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
     problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
-    if opening and opening.line < row:
+    lacks_colon = "find expected ':'" in problem
+    if opening and lacks_colon:
+        row = opening.line
+    elif opening and opening.line < row:
         problem += f", in what begins on line {opening.line + 1}"
     if "\t" in "".join(lines[row : row + 1]):
         remedy = "Use spaces in place of tabs."
     elif "'['" in problem or "*" in "".join(lines[row : row + 1]):
         remedy = 'Put a path in quotes, as in "cells[0]" or "*".'
+    elif lacks_colon:
+        remedy = "Write 'name: value', with a space after the colon, and check the indentation."
     else:
         remedy = "Check the indentation, brackets and quotes."
     return located(f"{path}, line {row + 1}", f"This is not valid YAML: {problem}. {remedy}")

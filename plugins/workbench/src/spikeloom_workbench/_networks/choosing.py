@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -29,11 +30,11 @@ class Choice(NamedTuple):
 def choose(plan: Plan, paths: Sequence[str]) -> Choice:
     if len(paths) == 1:
         return _in_plan(plan, parse(paths[0]))
-    chosen, count = [], 0
-    for path in paths:
-        chosen.append(_in_plan(plan, parse(path)).ids.ravel())
-        sl.require_memory(16 * (count := count + len(chosen[-1])), "That list of paths")
-    return Choice(np.concatenate(chosen))
+    chosen, count = {}, 0
+    for path, times in Counter(paths).items():
+        chosen[path] = _in_plan(plan, parse(path)).ids.ravel()
+        sl.require_memory(16 * (count := count + times * len(chosen[path])), "That list of paths")
+    return Choice(np.concatenate([chosen[path] for path in paths]))
 
 
 def _in_plan(plan: Plan, steps: Sequence[Step]) -> Choice:
