@@ -226,6 +226,11 @@ def test_recall_has_no_cost_and_an_empty_file_no_lines(run):
         ("ab { }", "line 2, column 4: these braces are empty"),
         ("{a,,b}", "line 2, column 1: a candidate is empty"),
         ("{a=1,b}", "only some candidates have a confidence"),
+        ("{a=0,7,b=0,3}", "a decimal point"),
+        ("{a=0.7;b=0.3}", "commas between"),
+        ("{a=0.7 b=0.3}", "commas between"),
+        ("{a=70%,b=30%}", "no '%'"),
+        ("{a:0.7,b:0.3}", "with '='"),
         ("{a=-1,b=2}", "none negative"),
         ("{a=nan,b=2}", "finite"),
         ("{" + "a," * 100 + "b}", "the limit for a word is 100"),
@@ -240,6 +245,17 @@ def test_a_bad_line_is_refused_before_any_output(line, message, run):
     assert (status, out) == (2, "")
     assert "lines.txt" in error
     assert message in error
+
+
+@pytest.mark.parametrize("braces", ["{found;round}", "{found | round}"])
+def test_candidates_parted_by_another_mark_give_a_warning(braces, knowledge):
+    with pytest.warns(sl.SpikeloomWarning, match="Part several with commas"):
+        assert complete(braces, knowledge).text == braces[1:-1]
+
+
+@pytest.mark.parametrize("braces", ["{10:30=1,10:80=0}", "{10:30=1,7=0}", "{10:30 = 1, 2 = 0}"])
+def test_numbers_can_be_candidates(braces, knowledge):
+    assert complete(braces, knowledge).text == "10:30"
 
 
 def test_a_network_too_large_for_the_memory_is_refused(knowledge, monkeypatch):

@@ -4,6 +4,7 @@ import contextlib
 import gzip
 import io
 import math
+import tracemalloc
 import zipfile
 from collections import Counter
 from pathlib import Path
@@ -18,6 +19,8 @@ import spikeloom as sl
 from spikeloom_inference import Knowledge, complete
 from spikeloom_inference._sentences.knowledge.link import Link
 from spikeloom_inference._sentences.knowledge.topics import topic_vectors
+from spikeloom_inference._sentences.text import books
+from spikeloom_inference._sentences.text.words import tokens_of
 
 BOOK = "He said: don't wake the café cat. The cat won't go into the garden, he said.\n" * 3
 STORED = Path(__file__).parent / "data" / "knowledge-v1"
@@ -130,6 +133,31 @@ def test_a_bad_book_is_refused_by_name_and_the_old_file_stays(content, message, 
     assert (status, out, Path("old").read_text()) == (2, "", "old")
     assert "odd.book" in error
     assert message in error
+
+
+def test_a_book_that_unpacks_past_the_limit_is_never_written_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(books, "_MAX_BYTES", 10**6)
+    (tmp_path / "book").write_bytes(gzip.compress(b"a " * 10**5) * 6)
+    with pytest.raises(sl.CapacityError, match="book unpacks to more than"):
+        books._unpack(str(tmp_path / "book"), tmp_path / "copy")
+    assert not (tmp_path / "copy").exists()
+
+
+def test_too_many_words_are_refused_before_they_are_cut(monkeypatch):
+    monkeypatch.setenv("SPIKELOOM_MEMORY", str(2 * 10**8))
+    text = "he is " * 10**6
+    tracemalloc.start()
+    try:
+        with pytest.raises(sl.CapacityError, match="Give less text"):
+            Knowledge.from_text(text)
+        assert tracemalloc.get_traced_memory()[1] < len(text)
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_long_run_of_accents_or_symbols_is_cut_like_any_text():
+    word, after = tokens_of("x" + "\u0315\u0316" * 300_000 + " " + "\u2500" * 80 + " y")
+    assert (len(word), after) == (600_001, "y")
 
 
 def test_an_empty_book_among_others_gives_a_warning(tmp_path):

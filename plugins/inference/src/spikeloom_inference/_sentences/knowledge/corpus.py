@@ -16,6 +16,7 @@ from spikeloom_inference._sentences.text.words import (
 
 _PEAK_BYTES_A_TOKEN = 220
 _PEAK_BYTES_A_CHARACTER = 24
+_SAMPLES, _SAMPLE = 50, 2000
 
 
 class Corpus(NamedTuple):
@@ -32,13 +33,13 @@ def corpus_of(texts: Iterable[tuple[str, str]]) -> Corpus:
     parts, empty = [np.zeros(1, np.int64)], []
     for name, text in texts:
         sl.require_memory(_PEAK_BYTES_A_CHARACTER * len(text), f"Reading {name}", "Split it.")
+        _require_room(before := sum(map(len, parts)), _rough_words(text), name)
         words = tokens_of(unwrapped(without_colours(text)) + BOUNDARY)
         part = np.array([numbers.setdefault(word, len(numbers)) for word in words])
         parts.append(part[part.astype(bool) | np.roll(part, 1).astype(bool)])
         if not len(parts[-1]):
             empty.append(name)
-        size = _PEAK_BYTES_A_TOKEN * sum(map(len, parts))
-        sl.require_memory(size, f"Learning the text up to {name}", "Give less text.")
+        _require_room(before, len(parts[-1]), name)
     if len(numbers) == 1:
         where = ", ".join(empty) or "an empty list of books"
         raise sl.InputError(f"There are no words in {where}. Give some text to learn from.")
@@ -48,6 +49,19 @@ def corpus_of(texts: Iterable[tuple[str, str]]) -> Corpus:
     counts = np.bincount(tokens)
     order = np.append(0, 1 + np.argsort(-counts[1:], kind="stable"))
     return Corpus([words[index] for index in order], counts[order], np.argsort(order)[tokens])
+
+
+def _rough_words(text: str) -> int:
+    """Count the words of a long text from samples, so that too long a one is refused at once."""
+    step = max(len(text) // _SAMPLES, _SAMPLE)
+    samples = [text[at : at + _SAMPLE] for at in range(0, len(text), step)]
+    words = sum(any(map(str.isalnum, word)) for each in samples for word in each.split())
+    return words * len(text) // max(sum(map(len, samples)), 1)
+
+
+def _require_room(before: int, tokens: int, name: str) -> None:
+    size = _PEAK_BYTES_A_TOKEN * (before + tokens)
+    sl.require_memory(size, f"Learning the text up to {name}", "Give less text.")
 
 
 def histories(tokens: Ints, length: int) -> list[Ints]:

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import shutil
 import tempfile
 import warnings
 import zlib
@@ -12,6 +13,7 @@ from spikeloom.files import read_text
 from spikeloom_inference._checks import FilePath
 
 _MAX_BYTES = 2**30
+_LEAST_MEMORY_A_BYTE = 6
 
 
 def read_book(path: FilePath, encoding: str | None = None) -> str:
@@ -45,13 +47,16 @@ def _is_gzipped(path: Path) -> bool:
 
 def _unpack(name: str, unpacked: Path) -> None:
     try:
-        with gzip.open(name) as source, unpacked.open("wb") as copy:
-            while chunk := source.read(2**20):
-                if copy.tell() + len(chunk) > _MAX_BYTES:
-                    raise sl.CapacityError(
-                        f"{name} unpacks to more than 1 GiB, the limit for a book. Split it."
-                    )
-                copy.write(chunk)
+        with gzip.open(name) as source:
+            # Measured first, so that a book past the limit takes no room on the disk.
+            if (size := source.seek(_MAX_BYTES + 1)) > _MAX_BYTES:
+                raise sl.CapacityError(
+                    f"{name} unpacks to more than 1 GiB, the limit for a book. Split it."
+                )
+            sl.require_memory(_LEAST_MEMORY_A_BYTE * size, f"Reading {name}", "Split it.")
+            source.rewind()
+            with unpacked.open("wb") as copy:
+                shutil.copyfileobj(source, copy)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise sl.FileError(f"{name} is a damaged gzip file: {error}. Get it again.") from None
     except OSError as error:

@@ -14,6 +14,9 @@ MOST_CANDIDATES, MOST_CHARACTERS = 100, 200
 _BRACES = re.compile(r"\{([^{}]*)\}|[{}]")
 _NUMBER = r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf)"
 _CONFIDENCE = re.compile(rf"(.*)=\s*({_NUMBER})", re.I)
+_MISWRITTEN = re.compile(r"=\s*[\d.]++\s*+[%;|\uff0c]|=\s*[\d.]++\s[^=,]*+=|[^\W\d]:\s*0\.\d")
+_DECIMAL_COMMA = re.compile(r"=\s*\d++,\d++\s*+(?:[,;]|$)")
+_OTHER_SEPARATOR = re.compile(r"\w *+[;|\t\uff0c\u3001] *+\w")
 
 
 class Place(NamedTuple):
@@ -68,7 +71,15 @@ def _parse_text(text: str, where: str) -> Line:
 def _parse_group(text: str, at: str) -> Place:
     if not text.strip():
         raise sl.InputError(f"{at}: these braces are empty. List candidates, as in {{he,ho}}.")
+    if _MISWRITTEN.search(text) or _DECIMAL_COMMA.search(text):
+        raise sl.InputError(
+            f"{at}: write confidences as in {{he=0.7,ho=0.3}}, with '=', a decimal point, no '%', "
+            "and commas between the candidates."
+        )
     parts = [part.strip() for part in text.split(",")]
+    if len(parts) == 1 and _OTHER_SEPARATOR.search(text):
+        # Without a place, this is shown once and not for every line.
+        sl.warn("Braces such as {he;ho} or {he|ho} hold one candidate. Part several with commas.")
     rated = [match for part in parts if (match := _CONFIDENCE.fullmatch(part))]
     if not rated:
         return _checked(parts, None, at)

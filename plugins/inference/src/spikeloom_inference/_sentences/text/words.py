@@ -12,6 +12,7 @@ _TOKEN = re.compile(r"[^ .']+(?:'[^ .']+)*|\.")
 _NUMBER = re.compile(r"\d+(?:\.\d+)*")
 _BROKEN = re.compile(r"(?<!\w)(\w+)[-\u2010\xad][ \t]*\n[ \t]*(\w+)")
 _COLOUR = re.compile(r"\x1b\[[0-9;:]*[mK]")
+_MANY_MARKS = re.compile(r"(?:[^\x00-\u02ff\w]|[\uff9e\uff9f]){30}")
 _WORD = re.compile(r"\w+")
 
 
@@ -22,6 +23,8 @@ def tokens_of(text: str) -> list[str]:
     ["don't", '.', 'said', 'alice', 'at', '0']
     """  # noqa: RUF002
     text = _PARAGRAPH.sub(BOUNDARY, text.replace("\xb4", "'"))
+    # Normalising sorts a run of accents in quadratic time. An invisible joiner ends the run.
+    text = text if text.isascii() else _MANY_MARKS.sub("\\g<0>\u2060", text)
     # Dotted and dotless i are one letter here, since upper case does not tell them apart.
     text = unicodedata.normalize("NFKC", text).casefold().replace("i\u0307", "i")
     text = unicodedata.normalize("NFC", text.replace("\u0131", "i"))
