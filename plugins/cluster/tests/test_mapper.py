@@ -204,6 +204,14 @@ def test_the_profiler_counts_items_and_not_their_parts(tmp_path, monkeypatch):
     assert read_configurations(tmp_path / "stages.csv") == found
 
 
+def test_names_like_formulas_are_guarded_in_the_file_and_come_back_whole(tmp_path):
+    rows = [Configuration("=1+1", 1e-7, kind="@x", variant="-O3"), Configuration("'tis", 2)]
+    with pytest.warns(sl.SpikeloomWarning, match="leading apostrophe"):
+        write_configurations(rows, path := tmp_path / "stages.csv")
+    assert path.read_text().split()[1] == "'=1+1,1e-07,1.0,0.0,0,'@x,'-O3,1"
+    assert read_configurations(path) == rows
+
+
 def test_the_commands_profile_and_map(command, monkeypatch):
     monkeypatch.syspath_prepend(".")
     Path("p.py").write_text("from spikeloom_cluster import *\np = Pipeline(print, repr)\n")

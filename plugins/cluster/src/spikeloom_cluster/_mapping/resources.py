@@ -21,6 +21,7 @@ from spikeloom_cluster._text import PathLike, checked_text
 
 RESOURCES = ("threads", "bandwidth", "accelerators")
 _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
+_FORMULA_GUARD = re.compile(r"^'(?=[\t\r]|\s*[-=+@])")  # As write_table puts it.
 _Row = TypeVar("_Row")
 
 
@@ -166,8 +167,11 @@ def _read(
     for at in range(count):
         fields: dict[str, Any] = {column.name: table[column.name][at] for column in columns}
         numbers = {c.name: float(Decimal(fields[c.name])) for c in columns if c.kind == "number"}
+        texts = {
+            c.name: _FORMULA_GUARD.sub("", fields[c.name]) for c in columns if c.kind == "text"
+        }
         try:
-            rows.append(make(**fields | numbers))
+            rows.append(make(**fields | numbers | texts))
         except sl.InputError as error:
             raise table.error(str(error), at) from None
     return rows
