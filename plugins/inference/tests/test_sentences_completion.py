@@ -236,6 +236,7 @@ def test_recall_has_no_cost_and_an_empty_file_no_lines(run):
         ("{" + "a," * 100 + "b}", "the limit for a word is 100"),
         ("{a," + "b" * 201 + "}", "the limit is 200"),
         ("{a,b=" + "1" * 200_000 + "x}", "the limit is 200"),
+        ("x" * 100 + "{a,b}" + "x" * 101, "line 2 has 201 letters that touch"),
         ("{a,b} " * 1001, "line 2 has a clause of 1,001 doubtful words"),
     ],
     ids=lambda value: value[:20],

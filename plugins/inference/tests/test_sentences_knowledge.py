@@ -155,6 +155,12 @@ def test_too_many_words_are_refused_before_they_are_cut(monkeypatch):
         tracemalloc.stop()
 
 
+def test_a_word_too_long_to_spell_in_memory_is_refused(monkeypatch):
+    monkeypatch.setenv("SPIKELOOM_MEMORY", str(10**8))
+    with pytest.raises(sl.CapacityError, match="with spaces"):
+        complete("{he,hq}", Knowledge.from_text("he " + "ab" * 10**6))
+
+
 def test_a_long_run_of_accents_or_symbols_is_cut_like_any_text():
     word, after = tokens_of("x" + "\u0315\u0316" * 300_000 + " " + "\u2500" * 80 + " y")
     assert (len(word), after) == (600_001, "y")

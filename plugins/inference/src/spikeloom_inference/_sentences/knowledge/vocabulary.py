@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+import spikeloom as sl
 from spikeloom_inference._arrays import Floats, Ints, sums
 from spikeloom_inference._sentences.knowledge.corpus import histories
 from spikeloom_inference._sentences.knowledge.link import Link
@@ -16,6 +17,7 @@ _WORDS_AN_ENDING = 40
 _LOCAL_SPAN, _DISGUISED = 0.05, 0.5
 _LETTERS = 256  # Spelling is modelled on the bytes of UTF-8.
 _LETTERS_BEFORE = 3
+_BYTES_A_LETTER = 90
 
 
 class Vocabulary:
@@ -78,4 +80,6 @@ def _endings(word: str) -> list[str]:
 
 def _letters(words: Sequence[str]) -> list[Ints]:
     data = np.frombuffer("\0".join(["", *words, ""]).encode(), np.uint8)
+    remedy = "Part the words of the books with spaces."
+    sl.require_memory(_BYTES_A_LETTER * len(data), f"Spelling {len(data):,} letters", remedy)
     return histories(data.astype(np.int64), _LETTERS_BEFORE)

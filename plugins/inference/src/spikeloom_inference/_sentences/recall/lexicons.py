@@ -8,7 +8,7 @@ import numpy as np
 
 import spikeloom as sl
 from spikeloom_inference._arrays import Floats, sums
-from spikeloom_inference._sentences.text.lines import Line, Place
+from spikeloom_inference._sentences.text.lines import MOST_CHARACTERS, Line, Place
 from spikeloom_inference._sentences.text.words import BOUNDARY, is_in_word, tokens_of
 
 MOST_DOUBTFUL = 1000
@@ -45,7 +45,7 @@ def doubtful_clauses(line: Line, where: str = "") -> list[Clause]:
     """Return the clauses that leave a choice, each with a boundary at both ends."""
     clauses: list[Clause] = []
     clause = [_EDGE]
-    for lexicon in (*_lexicons(line), _EDGE):
+    for lexicon in (*_lexicons(line, where), _EDGE):
         clause.append(lexicon)
         if lexicon.readings == _EDGE.readings:
             if (doubtful := sum(each.size > 1 for each in clause)) > MOST_DOUBTFUL:
@@ -59,12 +59,17 @@ def doubtful_clauses(line: Line, where: str = "") -> list[Clause]:
     return clauses
 
 
-def _lexicons(line: Line) -> Iterator[Lexicon]:
+def _lexicons(line: Line, where: str) -> Iterator[Lexicon]:
     gap = line.gaps[0]
     for index, (place, after) in enumerate(zip(line.places, line.gaps[1:], strict=True)):
         # Letters that touch the braces belong to each candidate, as in {wa,mo}lked.
         prefix = "".join(takewhile(is_in_word, reversed(gap)))[::-1]
         suffix = "".join(takewhile(is_in_word, after))
+        if len(place.candidates) > 1 and (touching := len(prefix + suffix)) > MOST_CHARACTERS:
+            raise sl.CapacityError(
+                f"{where or 'The sentence'} has {touching:,} letters that touch one pair of "
+                f"braces, and the limit is {MOST_CHARACTERS}. Part its words with spaces."
+            )
         yield from _certain(tokens_of(gap[: len(gap) - len(prefix)]))
         lexicon = _lexicon(place, index, prefix, suffix)
         if lexicon.size > 1:
