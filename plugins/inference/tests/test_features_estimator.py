@@ -171,7 +171,7 @@ def test_a_file_of_version_1_loads(tmp_path, encoding):
     ("change", "message"),
     [
         ({"version": 2}, "has version 2 .* up to version 1"),
-        ({"format": "other"}, "not a saved FeatureLearner"),
+        ({"format": "other"}, "not a spikeloom features file"),
         ({"settings": {"ticks": 0}}, "damaged"),
         ({"settings": {"tocks": 1}}, "damaged"),
         ({"windows": {"image": [1, 1], "kernel": [1, 2], "stride": 1}}, "damaged"),
