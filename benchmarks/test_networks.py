@@ -9,11 +9,11 @@ from spikeloom_workbench import ByDistance, Group, Random, Template, Uniform
 
 SHAPE, NEURONS = (50, 50, 40), 100_000
 PATTERNS = {
-    "chance": Random(1e-4),
+    "probability": Random(1e-4),
     "fan_in": Random(fan_in=10),
-    "radius": ByDistance(1.5, chance=0.55),
-    "sigma": ByDistance(sigma=3, chance=0.027),
-    "length": ByDistance(length=2, chance=0.061),
+    "radius": ByDistance(1.5, probability=0.55),
+    "sigma": ByDistance(sigma=3, probability=0.027),
+    "length": ByDistance(length=2, probability=0.061),
 }
 timed = pytest.mark.benchmark(group="a million synapses among 100,000 neurons")
 

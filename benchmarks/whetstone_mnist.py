@@ -25,7 +25,7 @@ VALIDATION_IMAGES = 10_000
 def experiment(name: str, seed: int, train: Digits, test: Digits, *, spiking: bool) -> bool:
     """Print one network's figures, and return whether it is good enough."""
     began = time.process_time()
-    model = WhetstoneClassifier(**NETWORKS[name], seed=seed).fit(*train)
+    model = WhetstoneClassifier(**NETWORKS[name], random_state=seed).fit(*train)
     seconds, accuracy = time.process_time() - began, model.score(*test)
     print(f"{name}, seed {seed}: {accuracy:.2%} right; trained in {seconds:.0f} CPU s", flush=True)
     if not spiking:

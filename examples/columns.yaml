@@ -24,7 +24,7 @@ wiring:
     to: columns/low
     pattern: by_distance
     radius: 4
-    chance: 0.6
+    probability: 0.6
     weight: {uniform: [0.1, 0.2]}
     rule:
       pair_stdp: {potentiation: 0.004, depression: 0.003, low: 0, high: 0.4}

@@ -69,7 +69,7 @@ def unknown_name(kind: str, name: object, known: Iterable[object]) -> UnknownNam
     """
     names = list(islice(known, _NAMES_SEARCHED))
     by_text = {str(each).casefold(): each for each in names}
-    near = difflib.get_close_matches(str(name).casefold(), by_text, n=3)
+    near = difflib.get_close_matches(str(name)[:200].casefold(), by_text, n=3)
     if near:
         advice = f"Did you mean {' or '.join(repr(by_text[text]) for text in near)}?"
     elif names:
@@ -77,7 +77,7 @@ def unknown_name(kind: str, name: object, known: Iterable[object]) -> UnknownNam
         advice = f"Choose from {', '.join(map(repr, names[:_NAMES_LISTED]))}{more}"
     else:
         advice = "There are none to choose from."
-    return UnknownNameError(f"There is no {kind} {name!r}. {advice}")
+    return UnknownNameError(f"There is no {kind} {name!r:.200}. {advice}")
 
 
 def warn(message: str, category: type[SpikeloomWarning] = SpikeloomWarning) -> None:

@@ -28,12 +28,17 @@ class Table:
     def __init__(self, name: str, lines: list[int], last_line: int) -> None:
         self._name, self._lines, self._last_line = name, lines, last_line
         self._columns: dict[str, list[Any]] = {}
+        self._titles: dict[str, str] = {}
 
     def __len__(self) -> int:
         return len(self._lines)
 
     def __getitem__(self, column: str) -> list[Any]:
         return self._columns[column]
+
+    def title(self, column: str) -> str:
+        """Return the header's own words for a column, with any unit, or "" if it has none."""
+        return self._titles.get(column, "")
 
     def line(self, row: int) -> int:
         """Return the line, counted from 1, of the row with index `row`."""
@@ -77,6 +82,8 @@ def read_table(
         doubts += _cut_comments(rows, layout)
 
     table = Table(name, rows.lines, last_line)
+    titles = dict(enumerate(layout.header))
+    table._titles = {column.name: titles.get(at, "") for column, at in layout.places.items()}
     faults = _too_wide(rows, layout)
     for column in columns:
         try:

@@ -25,6 +25,7 @@ _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or zip archive, not text. Save it as CSV, or unpack it.",
     b"\xd0\xcf\x11\xe0\xa1\xb1": "an Office document, not text. Save it as CSV or plain text.",
     b"\x1f\x8b": "compressed with gzip. Unpack it first.",
+    b"{\\rtf": "rich text (RTF), which is full of markup. Save it as plain text.",
     b"%PDF-": "a PDF document, not text. Save it as plain text.",
 }
 _NOT_IN_1252 = b"\x81\x8d\x8f\x90\x9d"

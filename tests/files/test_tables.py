@@ -74,6 +74,7 @@ def test_another_code_page_warns_unless_it_is_named():
     [
         (gzip.compress(b"a,b", mtime=0), " is compressed with gzip. Unpack it first."),
         (b"PK\3\4", " is a workbook or zip archive, not text. Save it as CSV, or unpack it."),
+        (b"{\\rtf1 a,b}", " is rich text (RTF), which is full of markup. Save it as plain text."),
         (bytes(range(256)), " holds binary data, not text. Save it as CSV or plain text."),
         (b"a,b\0\nb,c\n", " holds binary data, not text. Save it as CSV or plain text."),
         (b"\xc3\xa9\n\xff", ", line 2: this is not valid UTF-8. Save the file as UTF-8."),

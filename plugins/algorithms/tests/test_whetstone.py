@@ -175,7 +175,7 @@ def test_one_sample_to_fit_and_none_to_predict():
 
 def test_seed_fixes_the_weights():
     first, again, other = (
-        fitted_to_noise((6,), [8], seed=seed, dropout=0.2)[0].weights_[0].tolist()
+        fitted_to_noise((6,), [8], random_state=seed, dropout=0.2)[0].weights_[0].tolist()
         for seed in (1, 1, 2)
     )
     assert first == again != other

@@ -276,3 +276,19 @@ def test_a_plan_of_version_1_is_read_and_others_are_refused(tmp_path):
         (tmp_path / "plan.json").write_text(path.read_text().replace(old, new))
         with pytest.raises(sl.FileError, match=message):
             Plan.load(tmp_path / "plan.json")
+
+
+@pytest.mark.parametrize(
+    ("titles", "warned"),
+    [
+        ("rate,Bandwidth (MB/s)", "GB/s"),
+        ("rate,bandwidth_Gbps", "GB/s"),
+        ("Rate (pages per minute),bandwidth", "items a second"),
+        ("Rate (pages/s),Memory bandwidth [GB/s]", None),
+    ],
+)
+def test_a_header_with_another_unit_gets_a_warning(tmp_path, recwarn, titles, warned):
+    rate, bandwidth = titles.split(",")
+    (path := tmp_path / "stages.csv").write_text(f"stage,{rate},threads,{bandwidth}\nscan,3,1,8\n")
+    assert read_configurations(path)[0].bandwidth == 8
+    assert [warned in str(each.message) for each in recwarn] == [True] * bool(warned)

@@ -73,7 +73,7 @@ def refusal(text, kind=sl.FileError, **others):
         (CELLS + "outputs:\n  x: b", 4, "no part 'b'"),
         (CELLS + "wiring:\n  - from: a", 4, "'to' is missing"),
         (CELLS + "wiring:\n  - from: a\n    to: a[3]", 5, "no index 3"),
-        (WIRE + "    chance: 0.5", 6, "no key of full wiring 'chance'"),
+        (WIRE + "    probability: 0.5", 6, "no key of full wiring 'probability'"),
         (WIRE + "    pattern: randm", 6, "Did you mean 'random'"),
         (WIRE + "    pattern: explicit", 4, "either pairs or a table"),
         (WIRE + "    rule: hebb", 6, "no learning rule 'hebb'"),

@@ -71,7 +71,7 @@ def test_one_to_one_and_explicit_wiring_stay_within_their_copy():
         (Random(1), 12),
         (Random(fan_in=0), 0),
         (Explicit([]), 0),
-        (ByDistance(9, chance=0), 0),
+        (ByDistance(9, probability=0), 0),
         (ByDistance(0), 3),
     ],
 )
@@ -100,12 +100,12 @@ def assert_binomial(counts, trials, chances):
 
 
 @pytest.mark.parametrize(
-    ("pattern", "chance"),
+    ("pattern", "probability"),
     [(Random(0.1), 0.1), (Random(fan_in=4), 4 / 20), (Random(fan_out=6), 6 / 10)],
 )
-def test_random_wiring_makes_every_pair_equally_likely(pattern, chance):
+def test_random_wiring_makes_every_pair_equally_likely(pattern, probability):
     counts = counts_over_copies(wired(20, 10, pattern, copies=1000), 1000, 20, 10)
-    assert_binomial(counts, 1000, chance)
+    assert_binomial(counts, 1000, probability)
 
 
 @given(st.integers(2, 40), st.data(), st.booleans(), st.sampled_from(["fan_in", "fan_out"]))
@@ -139,9 +139,9 @@ def test_a_radius_reaches_a_neighbour_that_rounding_puts_just_outside():
     ("pattern", "profile"),
     [
         (ByDistance(sigma=1.5), lambda d: np.exp(-(d**2) / 4.5)),
-        (ByDistance(length=2, chance=0.45), lambda d: 0.45 * np.exp(-d / 2)),
-        (ByDistance(4, chance=0.29), lambda d: 0.29 * (d <= 4)),
-        (ByDistance(3, sigma=9, chance=0.9), lambda d: 0.9 * np.exp(-(d**2) / 162) * (d <= 3)),
+        (ByDistance(length=2, probability=0.45), lambda d: 0.45 * np.exp(-d / 2)),
+        (ByDistance(4, probability=0.29), lambda d: 0.29 * (d <= 4)),
+        (ByDistance(3, sigma=9, probability=0.9), lambda d: 0.9 * np.exp(-(d**2) / 162) * (d <= 3)),
     ],
 )
 def test_the_chance_of_each_pair_follows_its_distance(pattern, profile):
@@ -151,7 +151,7 @@ def test_the_chance_of_each_pair_follows_its_distance(pattern, profile):
 
 
 def test_the_far_tail_of_one_large_sheet_is_not_cut_off():
-    circuit = wired((40, 40), None, ByDistance(length=1.5, chance=0.5))
+    circuit = wired((40, 40), None, ByDistance(length=1.5, probability=0.5))
     points, synapses = circuit.neurons.positions, circuit.synapses
     distances = cdist(points, points)
     expected, edges = np.histogram(distances, range(0, 17), weights=np.exp(-distances / 1.5) / 2)
@@ -161,7 +161,11 @@ def test_the_far_tail_of_one_large_sheet_is_not_cut_off():
 
 @pytest.mark.parametrize(
     ("pattern", "expected"),
-    [(Random(1e-6), 10_000), (Random(fan_in=1), 100_000), (ByDistance(40_000, chance=1e-6), 6400)],
+    [
+        (Random(1e-6), 10_000),
+        (Random(fan_in=1), 100_000),
+        (ByDistance(40_000, probability=1e-6), 6400),
+    ],
 )
 def test_sparse_wiring_never_visits_all_of_ten_billion_pairs(pattern, expected):
     assert wired(100_000, None, pattern).synapse_count == pytest.approx(expected, rel=0.05)
@@ -236,7 +240,7 @@ def test_the_same_wiring_twice_draws_anew():
     [
         (lambda: Random(), "exactly one of"),
         (lambda: Random(0.1, fan_in=2), "exactly one of"),
-        (lambda: Random(1.5), "chance must be at most 1, not 1.5"),
+        (lambda: Random(1.5), "probability must be at most 1, not 1.5"),
         (lambda: Random(fan_in=2.5), "fan_in must be a whole number"),
         (lambda: ByDistance(), "needs a radius"),
         (lambda: ByDistance(np.nan), "radius must be"),

@@ -34,7 +34,7 @@ from spikeloom.core.errors import CapacityError, InputError, unknown_name, warn
 from spikeloom.core.registry import installed
 from spikeloom.core.support import arguments
 from spikeloom.core.support.arguments import MAX_NEURONS, Floats, Ints, neuron_ids, whole_number
-from spikeloom.core.support.display import html_table
+from spikeloom.core.support.display import counted, html_table
 from spikeloom.core.support.memory import require_memory
 
 if TYPE_CHECKING:
@@ -289,7 +289,8 @@ class Circuit:
         ports = (
             f", inputs {list(self.inputs)}, outputs {list(self.outputs)}" if self.outputs else ""
         )
-        return f"<Circuit: {self.neuron_count:,} neurons, {self.synapse_count:,} synapses{ports}>"
+        sizes = counted(self.neuron_count, "neuron"), counted(self.synapse_count, "synapse")
+        return f"<Circuit: {', '.join(sizes)}{ports}>"
 
     def _repr_html_(self) -> str:
         bricks, models = self.neurons.brick, self.neurons.model

@@ -202,7 +202,7 @@ class Machine:
             return self._backend.learned_circuit()
 
     def export(
-        self, directory: PathLike, *, ticks: int | None = None, spikes: SpikesLike | None = None
+        self, folder: PathLike, *, ticks: int | None = None, spikes: SpikesLike | None = None
     ) -> list[Path]:
         """Write the target's own files, for a fresh run of `ticks` ticks if given; return them."""
         self._require("export")
@@ -218,7 +218,7 @@ class Machine:
             job = Job(length, forced, record=self._recorded(None))
         with self._alone:
             files = self._backend.export(job)
-        return write_export(directory, files)
+        return write_export(folder, files)
 
     def __repr__(self) -> str:
         return f"<Machine on {self.target.name} at tick {self.tick}>"

@@ -73,17 +73,17 @@ class ProgramMachine:
 
     def export(
         self,
-        directory: PathLike,
+        folder: PathLike,
         inputs: Mapping[str, ArrayLike] | None = None,
         *,
         ticks: int | None = None,
     ) -> list[Path]:
         """Write the target's own files, for a run on `inputs` if given; return them."""
         if inputs is None:
-            return self.machine.export(directory, ticks=ticks)
+            return self.machine.export(folder, ticks=ticks)
         forced, ends = self._encoded(inputs), (t.end or 0 for t in self._windows(ticks).values())
         length = max(*ends, int(forced.ticks.max(initial=0)) + 1)
-        return self.machine.export(directory, ticks=length, spikes=forced)
+        return self.machine.export(folder, ticks=length, spikes=forced)
 
     def run(
         self,

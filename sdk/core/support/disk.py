@@ -57,9 +57,9 @@ def require_writable(path: PathLike) -> None:
         )
 
 
-def write_export(directory: PathLike, files: Mapping[str, str | bytes]) -> list[Path]:
+def write_export(folder: PathLike, files: Mapping[str, str | bytes]) -> list[Path]:
     """Write a target's files, replacing only what an earlier export wrote and nobody changed."""
-    folder = checked_path(directory)
+    folder = checked_path(folder)
     contents = {n: text.encode() if isinstance(text, str) else text for n, text in files.items()}
     try:
         earlier = _manifest(folder)

@@ -21,7 +21,7 @@ wiring:
   - from: œil
     to: columns/low
     pattern: random
-    chance: 0.5
+    probability: 0.5
     weight: {normal: {mean: 0.5, deviation: 0.2, low: 0}}
     rule: {pair_stdp: {low: 0, high: 1}}
   - from: columns/high

@@ -33,7 +33,7 @@ class WhetstoneClassifier(Settings):
       All features share it, so bring them to one scale. Later data is never clipped.
     - `epochs`: passes over the data. By default 15, or as many as make 1,000 updates.
     - `dropout`: the share of features set to their lowest level at random in training, for images.
-    - `batch_size` and `learning_rate` are Adam's, and `seed` fixes every random choice.
+    - `batch_size` and `learning_rate` are Adam's, and `random_state` fixes every random choice.
 
     For images like MNIST's, `WhetstoneClassifier(dropout=0.15)` is a good start.
 

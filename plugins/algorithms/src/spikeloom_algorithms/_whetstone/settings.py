@@ -16,7 +16,7 @@ _WHOLE: dict[str, tuple[int, ...]] = {
     "voters": (1,),
     "batch_size": (2,),
     "epochs": (1,),
-    "seed": (0, 2**64 - 1),
+    "random_state": (0, 2**64 - 1),
 }
 
 
@@ -31,7 +31,7 @@ class Settings:
     dropout: float = 0.0
     batch_size: int = 128
     learning_rate: float = 0.01
-    seed: int = 0
+    random_state: int = 0
 
     def __post_init__(self) -> None:
         self._check()

@@ -43,7 +43,7 @@ def fit_network(settings: Settings, samples: NDArray[Any], labels: NDArray[Any])
 class _Trainer:
     def __init__(self, settings: Settings, geometries: Sequence[Geometry], labels: Ints) -> None:
         self._settings, self._labels = settings, labels
-        self._rng = np.random.default_rng(settings.seed)
+        self._rng = np.random.default_rng(settings.random_state)
         self._layers = [SoftLayer(each, settings.weight_bits, self._rng) for each in geometries]
         self._batches_per_epoch = max(1, len(labels) // settings.batch_size)
         self.updates = (settings.epochs or _USUAL_EPOCHS) * self._batches_per_epoch

@@ -100,6 +100,10 @@ _ACCELERATORS = Column("accelerators", "whole", aliases=("gpus", "gpu", "cards")
 _KIND = Column("kind", aliases=("type", "platform", "hardware"), default="")
 # Unless it is known by name, such a column is taken for the next one that is missing.
 _REMARKS = Column("remarks", aliases=("remark", "notes", "note", "comments", "comment"), default="")
+_OTHER_UNITS = {
+    "bandwidth": ("GB/s", re.compile(r"(?<![A-Za-z])((?i:[kmt]i?b|gbit)|Gb(ps|/s))")),
+    "rate": ("items a second", re.compile(r"(?i)(/|per[ _]?)(min|h|day|ms)")),
+}
 _CONFIGURATION_COLUMNS = (
     Column("stage", aliases=("layer", "module", "name")),
     Column("rate", "number", aliases=("throughput", "items per second")),
@@ -160,6 +164,9 @@ def _read(
         raise table.error(f"there are no rows. Write {columns[0].name},{columns[1].name} on each.")
     if len(table) > MAX_OPTIONS:
         raise sl.CapacityError(f"{path} has more than {MAX_OPTIONS:,} rows, the limit. Map a part.")
+    for column, (unit, others) in _OTHER_UNITS.items():
+        if others.search(title := table.title(column)):
+            sl.warn(f"{path}: the column {title!r:.60} is read as {unit}. Convert it to that.")
     count, names, values = len(table), table[columns[0].name], table[columns[1].name]
     if count > 1 and _TOTAL.fullmatch(names[-1]) and math.isclose(values[-1], sum(values[:-1])):
         count -= 1

@@ -116,30 +116,32 @@ class Explicit(Pattern):
 
 @dataclass(frozen=True)
 class Random(Pattern):
-    """Each pair with a `chance`, or exactly `fan_in` sources for each target.
+    """Each pair with a `probability`, or exactly `fan_in` sources for each target.
 
     `fan_out` gives each source so many targets instead. No pair is wired twice.
     """
 
-    chance: float | None = None
+    probability: float | None = None
     _: KW_ONLY
     fan_in: int | None = None
     fan_out: int | None = None
     loops: bool = True
 
     def __post_init__(self) -> None:
-        if sum(each is not None for each in (self.chance, self.fan_in, self.fan_out)) != 1:
-            raise sl.InputError("Random wiring takes exactly one of chance, fan_in and fan_out.")
-        if self.chance is not None:
-            real_number(self.chance, "chance", 0, 1)
+        if sum(each is not None for each in (self.probability, self.fan_in, self.fan_out)) != 1:
+            raise sl.InputError(
+                "Random wiring takes exactly one of probability, fan_in and fan_out."
+            )
+        if self.probability is not None:
+            real_number(self.probability, "probability", 0, 1)
         for name, fan in (("fan_in", self.fan_in), ("fan_out", self.fan_out)):
             if fan is not None:
                 whole_number(fan, name)
         flag(self.loops, "loops")
 
     def _count(self, pre: Ints, post: Ints) -> float:
-        if self.chance is not None:
-            return self.chance * len(pre) * len(post)
+        if self.probability is not None:
+            return self.probability * len(pre) * len(post)
         owners, others = (pre, post) if self.fan_in is None else (post, pre)
         available = len(others) - int(not self.loops and np.isin(owners, others).any())
         if self._fan > available:
@@ -150,8 +152,10 @@ class Random(Pattern):
         return self._fan * len(owners)
 
     def _pairs(self, ends: Ends, rng: np.random.Generator) -> Pairs:
-        if self.chance is not None:
-            return ends.at(each_with_chance(rng, ends.pre.size * ends.post.shape[1], self.chance))
+        if self.probability is not None:
+            return ends.at(
+                each_with_chance(rng, ends.pre.size * ends.post.shape[1], self.probability)
+            )
         if self.fan_in is None:
             return ends.pre[:, :, None], self._partners(rng, ends.pre, ends.post)
         return self._partners(rng, ends.post, ends.pre), ends.post[:, :, None]
@@ -176,22 +180,22 @@ class Random(Pattern):
 
 @dataclass(frozen=True)
 class ByDistance(Pattern):
-    """Each pair within `radius`, with a `chance` that may fall with their distance d.
+    """Each pair within `radius`, with a `probability` that may fall with their distance d.
 
-    With `sigma` the chance is multiplied by exp(-d^2 / (2 sigma^2)), and with `length` by
+    With `sigma` the probability is multiplied by exp(-d^2 / (2 sigma^2)), and with `length` by
     exp(-d / length). No pair is wired twice.
     """
 
     radius: float = math.inf
     _: KW_ONLY
-    chance: float = 1.0
+    probability: float = 1.0
     sigma: float | None = None
     length: float | None = None
     loops: bool = True
 
     def __post_init__(self) -> None:
         real_number(self.radius, "radius", 0, infinite=True)
-        real_number(self.chance, "chance", 0, 1)
+        real_number(self.probability, "probability", 0, 1)
         flag(self.loops, "loops")
         for name, scale in (("sigma", self.sigma), ("length", self.length)):
             if scale is not None:
@@ -207,7 +211,9 @@ class ByDistance(Pattern):
         return ends.at(nearby_pairs(rng, pre, post, len(ends.pre), self._profile))
 
     def _profile(self, squares: Floats) -> Floats:
-        chances: Floats = np.where(squares <= self.radius * self.radius * _SLACK, self.chance, 0.0)
+        chances: Floats = np.where(
+            squares <= self.radius * self.radius * _SLACK, self.probability, 0.0
+        )
         if self.sigma is not None:
             chances *= np.exp(squares * (-0.5 / self.sigma**2))
         if self.length is not None:
