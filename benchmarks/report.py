@@ -17,7 +17,7 @@ def progress(message: str) -> None:
 
 def figure(value: float) -> str:
     """Show about three digits, without an exponent."""
-    return f"{value:,.{(value < 100) + (value < 10)}f}"
+    return f"{value:,.{int(value < 100) + int(value < 10)}f}"
 
 
 def markdown(rows: Sequence[Mapping[str, str]], labels: int) -> str:
