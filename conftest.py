@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import hypothesis
@@ -18,6 +19,14 @@ hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis.settings.load_profile("seeded")
 # A shell's background jobs ignore Ctrl-C, and so would the programs that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+collect_ignore = ["plugins/cluster/tests/on_ranks.py"]  # A program for mpiexec, which starts MPI.
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Says once for each reason how many tests were skipped."""
+    reasons = Counter(each.longrepr[2] for each in terminalreporter.stats.get("skipped", []))
+    for reason, count in reasons.most_common():
+        terminalreporter.write_line(f"{reason} ({count} of the tests)")
 
 
 @pytest.fixture(scope="session")
