@@ -274,8 +274,8 @@ def test_the_time_is_estimated_from_the_cycles():
     machine = sl.compile(pair(), "digital_rtl")
     costs = [machine.run(5, spikes=(0, 0)).cost, machine.run(9).cost]
     for cost in (*costs, machine.cost, sl.Cost.total(costs)):
-        assert cost.time * 68e6 == pytest.approx(cost.resources["cycles"])
-        assert "The time is estimated: the cycles at 68 MHz" in cost.source
+        assert cost.time * 62e6 == pytest.approx(cost.resources["cycles"])
+        assert "The time is estimated: the cycles at 62 MHz" in cost.source
         assert cost.time > 0
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 MOST_CORES = 2**16
 MOST_ROUTES = 2**24 - 1
 MOST_RELAYS = 2**20
-CLOCK_MHZ = 68  # What benchmarks/digital_synthesis.py finds.
+CLOCK_MHZ = 62  # What benchmarks/digital_synthesis.py finds.
 
 
 @dataclass(frozen=True)
