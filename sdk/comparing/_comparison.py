@@ -131,9 +131,8 @@ class Comparison(Mapping[str, Trial]):
     def _remarks(self) -> list[str]:
         """Return a line for each target that changes, refuses, warns of or estimates anything."""
         notes = []
-        said: tuple[
-            str, ...
-        ] = ()  # What `reference` warns of is the input's fault, on all targets.
+        # What `reference` warns of is the input's fault, on all targets.
+        said: tuple[str, ...] = ()
         for trial in self.values():
             own = [note for note in trial.notes if note not in said]
             said = trial.notes if trial.label == "reference" else said
